@@ -1,0 +1,53 @@
+# Needs only Python 3.11 or later and make. Each target installs what it needs into $(VENV).
+PYTHON ?= python3
+VENV ?= .venv
+BIN := $(abspath $(VENV))/bin
+export PATH := $(BIN):$(PATH)
+
+.PHONY: demo test lint sync notebooks export format bench
+
+demo: $(VENV)/.run
+	$(BIN)/goffda-nb demo
+
+test: lint sync notebooks
+	$(BIN)/pytest -n auto -q -rs
+
+lint: $(VENV)/.dev
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy
+
+# Export into a scratch copy, and compare.
+sync: $(VENV)/.dev
+	@scratch=$$(mktemp -d) && trap 'rm -rf "$$scratch"' EXIT && \
+	cp -R nbs goffda_nb pyproject.toml "$$scratch" && (cd "$$scratch" && $(EXPORT)) && \
+	diff -ru -x __pycache__ goffda_nb "$$scratch/goffda_nb" && diff -u README.md "$$scratch/README.md" || \
+	{ echo "The modules or the README differ from the notebooks. Run: make export"; exit 1; }
+
+notebooks: $(VENV)/.dev
+	MPLBACKEND=agg $(BIN)/nbdev-test --n-workers 2
+
+# nbdev leaves the module of a deleted notebook behind, so the modules go first. Its index is for Quarto, which we do
+# not use.
+EXPORT = find goffda_nb -name '*.py' -delete && $(BIN)/nbdev-export && rm -f goffda_nb/_modidx.py && \
+	$(BIN)/jupyter-nbconvert --log-level=WARN --to markdown --output-dir . --output README nbs/index.ipynb
+
+export: format
+	$(EXPORT)
+
+format: $(VENV)/.dev
+	$(BIN)/ruff format .
+
+bench: $(VENV)/.run
+	$(BIN)/python benchmarks/speed.py
+
+$(VENV)/pyvenv.cfg:
+	$(PYTHON) -m venv $(VENV)
+
+$(VENV)/.run: $(VENV)/pyvenv.cfg settings.ini setup.py
+	$(BIN)/python -m pip install --quiet --editable .
+	touch $@
+
+$(VENV)/.dev: $(VENV)/pyvenv.cfg settings.ini setup.py
+	$(BIN)/python -m pip install --quiet --editable '.[dev]'
+	touch $@ $(VENV)/.run
