@@ -1,0 +1,89 @@
+import json
+import os
+import select
+import signal
+import subprocess
+import sys
+from pathlib import Path
+
+import pandas as pd
+import pytest
+
+import goffda_nb as gof
+from goffda_nb.ui._cli import main
+
+PROGRAM = Path(sys.executable).with_name("goffda-nb")
+
+
+@pytest.fixture
+def file(tmp_path):
+    values = gof.simulate_ou(40, 24, kappa=0.5, sigma=1, rng=0).values.ravel()
+    times = pd.date_range("2024-01-01", periods=len(values), freq="h", name="time")
+    pd.Series(values, times, name="price").to_csv(tmp_path / "series.csv")
+    return str(tmp_path / "series.csv")
+
+
+def test_json_equals_the_library(file, capsys):
+    assert main(["arh", file, "--order", "2", "--seed", "4", "--json"]) == 0
+    assert json.loads(capsys.readouterr().out) == gof.arh_test(gof.read_curves(file), 2, rng=4).to_dict()
+
+
+@pytest.mark.parametrize("command", ["ou", "arh"])
+def test_a_run_prints_a_summary_and_plots(command, file, tmp_path, capsys):
+    assert main([command, file, "--seed", "1", "--resamples", "199", "--plot", str(tmp_path / "plot.png")]) == 0
+    out, err = capsys.readouterr()
+    assert "40 curves of 24 points" in out
+    assert err == ""
+    assert (tmp_path / "plot.png").read_bytes().startswith(b"\x89PNG")
+
+
+def test_the_demo_exits_0_whatever_the_verdict(capsys):
+    assert main(["demo", "--resamples", "199", "--json"]) == 0
+    assert [gof.load_result(each).reject for each in json.loads(capsys.readouterr().out)] == [False, False]
+
+
+@pytest.mark.parametrize(
+    ("arguments", "cause"),
+    [
+        ([], "COMMAND"),
+        (["ou", "absent.csv"], "absent.csv"),
+        (["ou", "FILE", "--colour"], "--colour"),
+        (["ou", "FILE", "--alpha", "2"], "alpha"),
+        (["ou", "FILE", "--seed", "-1"], "seed"),
+        (["arh", "FILE", "--order", "30"], "Order 30"),
+        (["arh", "FILE", "--plot", "absent/plot.png"], "folder"),
+        (["arh", "FILE", "--plot", "plot.txt"], ".png"),
+        (["arh", "FILE", "--plot", "FILE"], "input"),
+    ],
+)
+def test_an_error_is_one_line(arguments, cause, file, capsys):
+    assert main([file if each == "FILE" else each for each in arguments]) == 2
+    out, err = capsys.readouterr()
+    assert out == ""
+    assert len(err.splitlines()) == 1
+    assert cause in err
+
+
+@pytest.mark.skipif(os.name != "posix", reason="needs a pseudo-terminal")
+def test_a_terminal_shows_progress_and_ctrl_c_stops_the_run(file):
+    import termios
+
+    ours, theirs = os.openpty()
+    termios.tcsetwinsize(theirs, (24, 80))
+    run = subprocess.Popen(
+        [PROGRAM, "ou", file, "--resamples", "1000000"],
+        stderr=theirs,
+        preexec_fn=lambda: signal.signal(signal.SIGINT, signal.SIG_DFL),  # a background job inherits "ignore"
+    )
+    try:
+        seen = b""
+        while b"OU bootstrap" not in seen:
+            assert select.select([ours], [], [], 180)[0], seen
+            seen += os.read(ours, 4096)
+        run.send_signal(signal.SIGINT)
+        assert run.wait(60) == 130
+        assert b"Traceback" not in os.read(ours, 65536)
+    finally:
+        run.kill()
+        os.close(ours)
+        os.close(theirs)

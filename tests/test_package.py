@@ -1,0 +1,93 @@
+"""The layout, the public surface, and the package as pip installs it."""
+
+import ast
+import os
+import shutil
+import subprocess
+import sys
+from pathlib import Path
+
+import pytest
+
+import goffda_nb as gof
+
+ROOT = Path(__file__).parent.parent
+LAYERS = ["core", "data", "models", "inference", "studies", "ui"]
+NOT_PLOTS = [name for name in gof.__all__ if not name.startswith("plot_")]  # a .plot() method may call into ui
+
+
+def imports(path):
+    for node in ast.walk(ast.parse(path.read_text(encoding="utf-8"))):
+        if isinstance(node, ast.Import):
+            yield from (alias.name for alias in node.names)
+        elif isinstance(node, ast.ImportFrom):
+            package = path.relative_to(ROOT).parts[: -node.level] if node.level else ()
+            yield from (".".join(filter(None, [*package, node.module, alias.name])) for alias in node.names)
+        elif isinstance(node, ast.Attribute) and ast.unparse(node.value) == "goffda_nb" and node.attr in NOT_PLOTS:
+            yield f"goffda_nb.{node.attr}"
+
+
+@pytest.mark.parametrize("layer", LAYERS)
+def test_a_layer_imports_only_from_those_before_it(layer):
+    allowed = LAYERS[: LAYERS.index(layer) + 1]
+    for path in (ROOT / "goffda_nb" / layer).glob("*.py"):
+        for name in imports(path):
+            top, *rest = name.split(".")
+            assert top not in ("nbdev", "fastcore"), path
+            if top == "goffda_nb" and rest:
+                assert gof._MODULES.get(rest[0], rest[0]).split(".")[0] in allowed, f"{path} imports {name}"
+
+
+def test_every_public_name_loads_is_documented_and_is_typed():
+    typed = {name for name in imports(ROOT / "goffda_nb" / "__init__.py") if name.startswith("goffda_nb.")}
+    assert typed == {f"goffda_nb.{module}.{name}" for name, module in gof._MODULES.items()}
+    assert all(getattr(gof, name).__doc__ for name in gof.__all__)
+
+
+def test_importing_loads_nothing_heavy():
+    code = "import sys, goffda_nb.ui._cli; print({'numpy', 'pandas', 'numba', 'matplotlib'} & set(sys.modules))"
+    assert subprocess.check_output([sys.executable, "-c", code], text=True).strip() == "set()"
+
+
+@pytest.fixture(scope="module")
+def source(tmp_path_factory):
+    """A git repository that holds the files of this checkout which the build needs."""
+    folder = tmp_path_factory.mktemp("source")
+    for path in ROOT.iterdir():
+        if path.is_file() and path.name != ".git":
+            shutil.copy(path, folder)
+    for name in "goffda_nb", "nbs":
+        shutil.copytree(ROOT / name, folder / name, ignore=shutil.ignore_patterns("__pycache__"))
+    identity = ["-c", "user.name=test", "-c", "user.email=test@example.org", "-c", "commit.gpgsign=false"]
+    for command in ["init", "-q"], ["add", "."], [*identity, "commit", "-qm", "Test"]:
+        subprocess.run(["git", *command], cwd=folder, check=True)
+    return folder
+
+
+def install(requirement, target):
+    flags = ["--quiet", "--no-deps", "--no-index", "--no-build-isolation", "--target", target]
+    subprocess.run([sys.executable, "-m", "pip", "install", *flags, requirement], check=True)
+    return {
+        path.relative_to(target): path.read_bytes() for path in target.glob("goffda_nb/**/*.*") if path.suffix != ".pyc"
+    }
+
+
+@pytest.mark.skipif(not shutil.which("git"), reason="needs git")
+def test_a_wheel_and_a_git_url_install_a_package_that_runs_without_nbdev(source, tmp_path):
+    build = [sys.executable, "-m", "build", "--no-isolation", "--outdir", tmp_path, source]  # the wheel, from the sdist
+    subprocess.run(build, check=True, capture_output=True)
+    site = tmp_path / "site"
+    assert install(next(tmp_path.glob("*.whl")), site) == install(f"git+{source.as_uri()}", tmp_path / "other")
+    assert len(list(site.glob("goffda_nb/tutorials/*.ipynb"))) == len(list(ROOT.glob("nbs/tutorials/*.ipynb")))
+    code = (
+        "import sys; sys.modules['nbdev'] = sys.modules['fastcore'] = None\n"
+        "import goffda_nb.ui._cli as cli; print(cli.__file__); sys.exit(cli.main(['demo', '--resamples', '19']))"
+    )
+    env = os.environ | {"PYTHONPATH": str(site), "NUMBA_DEBUG_CACHE": "1"}
+    first, second = (
+        subprocess.check_output([sys.executable, "-c", code], cwd=tmp_path, env=env, text=True) for _ in "12"
+    )
+    assert first.startswith(str(site))
+    assert "buoy B01" in first
+    assert "data saved" in first
+    assert "data saved" not in second
