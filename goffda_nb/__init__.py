@@ -20,11 +20,18 @@ if TYPE_CHECKING:
     from goffda_nb.data._read import read_series as read_series
     from goffda_nb.data._split import split_series as split_series
     from goffda_nb.inference._angles import angle_matrix as angle_matrix
+    from goffda_nb.inference._kr_test import kr_test as kr_test
     from goffda_nb.inference._linear_tests import arh_test as arh_test
     from goffda_nb.inference._linear_tests import flm_test as flm_test
+    from goffda_nb.inference._order import OrderSelection as OrderSelection
+    from goffda_nb.inference._order import select_order as select_order
+    from goffda_nb.inference._ou_report import OUReport as OUReport
+    from goffda_nb.inference._ou_report import check_ou as check_ou
     from goffda_nb.inference._ou_test import OUTestResult as OUTestResult
     from goffda_nb.inference._ou_test import ou_test as ou_test
     from goffda_nb.inference._results import TestResult as TestResult
+    from goffda_nb.models._arh import ARH as ARH
+    from goffda_nb.models._arh import Forecast as Forecast
     from goffda_nb.models._estimators import FPCA as FPCA
     from goffda_nb.models._estimators import FunctionalLinearModel as FunctionalLinearModel
     from goffda_nb.models._ou_fit import OUFit as OUFit
@@ -36,13 +43,21 @@ if TYPE_CHECKING:
     from goffda_nb.models._simulate_sde import simulate_ou as simulate_ou
     from goffda_nb.models._simulate_sde import simulate_radial_ou as simulate_radial_ou
     from goffda_nb.models._simulate_sde import simulate_sde as simulate_sde
+    from goffda_nb.studies._sensitivity import SensitivityTable as SensitivityTable
+    from goffda_nb.studies._sensitivity import sensitivity as sensitivity
+    from goffda_nb.ui._html_report import save_report as save_report
+    from goffda_nb.ui._plot_choices import plot_order as plot_order
+    from goffda_nb.ui._plot_choices import plot_sensitivity as plot_sensitivity
     from goffda_nb.ui._plot_data import plot_curves as plot_curves
+    from goffda_nb.ui._plot_data import plot_forecast as plot_forecast
     from goffda_nb.ui._plot_data import plot_ou_fit as plot_ou_fit
     from goffda_nb.ui._plot_data import plot_path as plot_path
-    from goffda_nb.ui._plot_tests import plot_null_distribution as plot_null_distribution
-    from goffda_nb.ui._plot_tests import plot_ou_test as plot_ou_test
-    from goffda_nb.ui._plot_tests import plot_residual_process as plot_residual_process
-    from goffda_nb.ui._plot_tests import plot_test as plot_test
+    from goffda_nb.ui._plot_null import plot_null_distribution as plot_null_distribution
+    from goffda_nb.ui._plot_null import plot_ou_test as plot_ou_test
+    from goffda_nb.ui._plot_null import plot_residual_process as plot_residual_process
+    from goffda_nb.ui._plot_report import plot_check as plot_check
+    from goffda_nb.ui._plot_report import plot_ou_report as plot_ou_report
+    from goffda_nb.ui._plot_report import plot_test as plot_test
 
 _PUBLIC = {
     "core._storage": ["load_result"],
@@ -63,12 +78,20 @@ _PUBLIC = {
         "simulate_ait_sahalia",
         "simulate_radial_ou",
     ],
+    "models._arh": ["ARH", "Forecast"],
     "inference._results": ["TestResult"],
     "inference._angles": ["angle_matrix"],
     "inference._linear_tests": ["flm_test", "arh_test"],
     "inference._ou_test": ["OUTestResult", "ou_test"],
-    "ui._plot_tests": ["plot_test", "plot_null_distribution", "plot_residual_process", "plot_ou_test"],
-    "ui._plot_data": ["plot_curves", "plot_path", "plot_ou_fit"],
+    "inference._kr_test": ["kr_test"],
+    "inference._order": ["OrderSelection", "select_order"],
+    "inference._ou_report": ["OUReport", "check_ou"],
+    "studies._sensitivity": ["SensitivityTable", "sensitivity"],
+    "ui._plot_data": ["plot_curves", "plot_path", "plot_ou_fit", "plot_forecast"],
+    "ui._plot_report": ["plot_check", "plot_ou_report", "plot_test"],
+    "ui._html_report": ["save_report"],
+    "ui._plot_null": ["plot_null_distribution", "plot_residual_process", "plot_ou_test"],
+    "ui._plot_choices": ["plot_order", "plot_sensitivity"],
 }
 _MODULES = {name: module for module, names in _PUBLIC.items() for name in names}
 __all__ = sorted(_MODULES)

@@ -28,7 +28,7 @@ def test_json_equals_the_library(file, capsys):
     assert json.loads(capsys.readouterr().out) == gof.arh_test(gof.read_curves(file), 2, rng=4).to_dict()
 
 
-@pytest.mark.parametrize("command", ["ou", "arh"])
+@pytest.mark.parametrize("command", ["ou", "arh", "order"])
 def test_a_run_prints_a_summary_and_plots(command, file, tmp_path, capsys):
     assert main([command, file, "--seed", "1", "--resamples", "199", "--plot", str(tmp_path / "plot.png")]) == 0
     out, err = capsys.readouterr()
@@ -39,7 +39,7 @@ def test_a_run_prints_a_summary_and_plots(command, file, tmp_path, capsys):
 
 def test_the_demo_exits_0_whatever_the_verdict(capsys):
     assert main(["demo", "--resamples", "199", "--json"]) == 0
-    assert [gof.load_result(each).reject for each in json.loads(capsys.readouterr().out)] == [False, False]
+    assert [gof.load_result(each).reject for each in json.loads(capsys.readouterr().out)] == [True, False]
 
 
 @pytest.mark.parametrize(

@@ -21,17 +21,24 @@ from ..data._curves import Curves, describe, trapezoid_weights
 from ..data._inputs import as_curves, check_sample
 from ._f_statistic import f_statistic, ou_weights
 from ._linear_tests import autoregression_test
-from ._results import Resampling, TestResult, bootstrap_pvalue, check_resampling, settings_line
+from goffda_nb.inference._results import (
+    Resampling,
+    TestResult,
+    bonferroni,
+    bootstrap_pvalue,
+    check_resampling,
+    settings_line,
+)
 from ..models._linear import FitOptions
 from ..models._ou_fit import OUFit, fit_ou
 from ..models._ou_path import Parameters, Sampling, centre_and_estimate, path_like, sampling_of
 
 # %% ../../nbs/inference/08_ou_test.ipynb #6652f33d
-def first_stage(curves: Curves, options: FitOptions, resampling: Resampling, algorithm: str) -> TestResult:
-    """The ARH(1) test, at half the level."""
+def first_stage(curves: Curves, options: FitOptions, resampling: Resampling, algorithm: str = "auto") -> TestResult:
+    """The ARH(1) test."""
     weights = (trapezoid_weights if options.compat else ou_weights)(curves.grid)
-    halved = replace(resampling, alpha=resampling.alpha / 2)
-    return replace(autoregression_test(curves, 1, weights, options, halved, algorithm), name="Stage 1: ARH(1) test")
+    result = autoregression_test(curves, 1, weights, options, resampling, algorithm)
+    return replace(result, name="Stage 1: ARH(1) test")
 
 # %% ../../nbs/inference/08_ou_test.ipynb #acde069a
 Extra = Callable[[Array, Parameters, Array], Sequence[float]]  # from a centred path, its estimates and its normals
@@ -75,7 +82,7 @@ class SecondStage:
         return np.vstack(list(run_jobs(work, blocks(resampling.n_resamples, size), "OU bootstrap")))
 
     def result(self, null: Array, resampling: Resampling, data: str) -> TestResult:
-        """Stage 2 as a test at half the level."""
+        """Stage 2 as a test."""
         walk = ("The estimate of κ is not positive, so the bootstrap simulated random walks (κ = 0).",)
         return TestResult(
             name="Stage 2: F test",
@@ -84,8 +91,8 @@ class SecondStage:
             null_distribution=null,
             null_hypothesis="a curve is expected to decay exponentially from the last value before it, as in OU",
             alternative="another linear rule predicts the next curve better than the OU formula",
-            alpha=resampling.alpha / 2,
-            settings={"explained_variance": self.share} | asdict(resampling) | {"alpha": resampling.alpha / 2},
+            alpha=resampling.alpha,
+            settings={"explained_variance": self.share} | asdict(resampling),
             data=data,
             notes=walk if self.model.kappa <= 0 else (),
         )
@@ -170,10 +177,10 @@ def ou_test(
     resampling, curves = check_resampling(alpha, n_resamples, rng), as_curves(curves)
     check_sample(curves, 1)
     second = SecondStage.of(curves, options.explained_variance)
-    stages = [first_stage(curves, options, resampling, algorithm)]
+    stages = [first_stage(curves, options, resampling.shared_by(2), algorithm)]
     if not (stop_early and stages[0].reject):
-        stages.append(second.result(second.bootstrap(resampling)[:, 0], resampling, describe(curves)))
+        stages.append(second.result(second.bootstrap(resampling)[:, 0], resampling.shared_by(2), describe(curves)))
     fields = shared_fields(curves, stages, resampling, 2)
     fields["settings"]["stop_early"] = bool(stop_early)
-    pvalue = min(1.0, 2 * min(stage.pvalue for stage in stages))
+    pvalue = bonferroni([stage.pvalue for stage in stages], 2)
     return OUTestResult(stage1=stages[0], stage2=stages[1] if len(stages) > 1 else None, pvalue=pvalue, **fields)
