@@ -48,10 +48,10 @@ def innovations(path: Array, model: Parameters, sampling: Sampling) -> tuple[Arr
 def _by_level(level: Array, e: Array, usable: Array, low: float, high: float) -> tuple[float, float]:
     sums, per_unit = np.zeros((_BINS, 4)), (_BINS - 1) / (high - low)
     for k in range(len(e)):
-        at = np.uint64((level[k] - low) * per_unit)
-        sums[at, 0] += usable[k]
-        sums[at, 1] += e[k]
-        sums[at, 2] += e[k] * e[k]
+        slot = np.uint64((level[k] - low) * per_unit)
+        sums[slot, 0] += usable[k]
+        sums[slot, 1] += e[k]
+        sums[slot, 2] += e[k] * e[k]
     count, total, squares = sums[:, 0].sum(), sums[:, 1].sum(), sums[:, 2].sum()
     drift = volatility = u = v = running = 0.0
     for at in range(_BINS):

@@ -31,7 +31,7 @@ from goffda_nb.inference._results import (
 )
 from ..models._linear import FitOptions
 from ..models._ou_fit import OUFit, fit_ou
-from ..models._ou_path import Parameters, Sampling, centre_and_estimate, path_like, sampling_of
+from ..models._ou_path import Parameters, Sampling, centre_and_estimate, draw_normals, path_like, sampling_of
 
 # %% ../../nbs/inference/08_ou_test.ipynb #6652f33d
 def first_stage(curves: Curves, options: FitOptions, resampling: Resampling, algorithm: str = "auto") -> TestResult:
@@ -72,7 +72,7 @@ class SecondStage:
         def work(part: slice) -> list[list[float]]:
             generator, normals, rows = stream(resampling.seed, 2, part.start), np.empty(self.path.shape), []
             for _ in range(part.start, part.stop):
-                path = path_like(generator.standard_normal(out=normals), truth, self.sampling)
+                path = path_like(draw_normals(generator, normals), truth, self.sampling)
                 _, model = centre_and_estimate(path, self.sampling)
                 f, _ = f_statistic(path, model, self.sampling, self.root_weights, self.share, self.components)
                 rows.append([f, *(extra(path, model, normals) if extra else ())])

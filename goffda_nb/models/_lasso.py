@@ -8,7 +8,7 @@ __all__ = ['soft_threshold', 'lasso_errors', 'ridge_errors']
 # %% ../../nbs/models/02_lasso.ipynb #0b1cc09d
 import numpy as np
 
-from ..core._threads import kernel
+from ..core._threads import blocks, kernel
 from ..core._validation import Array
 
 
@@ -24,11 +24,11 @@ def _sweep(
     """Update the squared residuals `rr` and the ratios t / |C - u r| in `state[0]`; count the factors still moving."""
     p, folds = z.shape
     ratio, zf, fitted = state[0], state[1], state[2]
-    scale = np.ones(folds)
+    scale, share = np.ones(folds), 1.0 / n
     for j in range(p):
         for i in range(folds):
             zf[j, i] = z[j, i] * max(0.0, 1.0 - penalty * ratio[j, i])
-            scale[i] -= zf[j, i] * z[j, i] / n
+            scale[i] -= zf[j, i] * z[j, i] * share
     np.dot(gram, zf, fitted)
     for i in range(folds):
         rr[i] = yy[i]
@@ -42,7 +42,7 @@ def _sweep(
     for j in range(p):
         own = gram[j, j]
         for i in range(folds):
-            u = z[j, i] / n
+            u = z[j, i] * share
             square = own - 2.0 * u * (cy[j, i] - fitted[j, i]) * scale[i] + u * u * rr[i]
             new = limit[j, i] / np.sqrt(max(square, 1e-300))
             change = min(1.0, penalty * new) - min(1.0, penalty * ratio[j, i])
@@ -86,14 +86,13 @@ def lasso_errors(z: Array, y: Array, penalties: Array) -> Array:
     n, p = z.shape
     fit = z.T @ y / n
     gram, yy = fit @ fit.T, np.einsum("ij,ij->i", y, y)
-    by_fold = z.T, fit @ y.T, np.sqrt(_fold_variance(z).T) * ((n - 1) / n)
-    errors = np.empty((len(penalties), n))
-    size = 256 if p < 32 else 128
-    for start in range(0, n, size):
-        part = slice(start, start + size)
-        zs, cy, limit = (np.ascontiguousarray(array[:, part]) for array in by_fold)
-        errors[:, part] = _path(zs, cy, yy[part], gram, limit, n, penalties)
-    return errors
+    by_fold = np.zeros((3, p, n + -n % 32))  # padded with empty folds, so that no loop ends on a part of a vector
+    by_fold[:, :, :n] = z.T, fit @ y.T, np.sqrt(_fold_variance(z).T) * ((n - 1) / n)
+    yy, errors = np.append(yy, np.zeros(-n % 32)), []
+    for part in blocks(len(yy), 256 if p < 32 else 128):
+        zs, cy, limit = np.ascontiguousarray(by_fold[:, :, part])
+        errors.append(_path(zs, cy, yy[part], gram, limit, n, penalties))
+    return np.hstack(errors)[:, :n]
 
 # %% ../../nbs/models/02_lasso.ipynb #b4e05e67
 def ridge_errors(z: Array, y: Array, penalties: Array) -> Array:
