@@ -1,60 +1,93 @@
-"""Seeded, small versions of the size and power studies."""
+"""Seeded, small versions of the studies in docs/evidence.md."""
 
-import numpy as np
 import pytest
 from scipy.stats import binom
 
 import goffda_nb as gof
 
 
-def parabola(s, t):
-    return 0.500568 * (2 - (2 * s - 1) ** 2 - (2 * t - 1) ** 2)
+def study(test, scenario, n, replicates, points=25, **settings):
+    """The number of replicates in which each outcome of `test` happened."""
+    cell = {"scenario": scenario, "n": n, "points": points, **settings}
+    table = gof.power_study(gof.simulate_scenario, test, [cell], replicates=replicates, n_jobs=1, rng=0)
+    assert table["failed"].sum() == 0, table["error"][0]
+    return table["rejections"].iloc[0] if len(table) == 1 else table.set_index("test")["rejections"]
 
 
-def bell(s, t):
-    return 0.669502 * np.exp(-(s**2 + t**2) / 2)
+def consistent_with(count, replicates, low=0.0, high=1.0):
+    """Whether a rate from `low` to `high` could give this count, allowing 1 in 200 on either side."""
+    return binom.ppf(0.005, replicates, low) <= count <= binom.ppf(0.995, replicates, high)
 
 
-def rejections(test, simulate, replicates, **options):
-    with gof.threads(1):
-        return sum(test(simulate(seed), rng=seed, **options).reject for seed in range(replicates))
-
-
-def at_most(rate, replicates):
-    """The count that a test with this rate exceeds once in 200 studies."""
-    return binom.ppf(0.995, replicates, rate)
-
-
-def weak_arh(seed):
-    return gof.simulate_arh(150, 25, kernels=[lambda s, t: parabola(s, t) / 2], burn_in=20, rng=seed)
-
-
-@pytest.mark.parametrize(
-    "simulate",
-    [
-        weak_arh,
-        lambda seed: gof.simulate_ou(300, 25, kappa=0.01, sigma=1, rng=seed),
-        lambda seed: gof.simulate_arh(50, 25, kernels=[parabola], burn_in=20, rng=seed),
-    ],
-    ids=["weak ARH(1)", "slow OU", "50 curves"],
-)
-def test_arh_test_holds_its_level(simulate):
-    assert 2 <= rejections(gof.arh_test, simulate, 300, n_resamples=249) <= at_most(0.05, 300)
+@pytest.mark.parametrize(("scenario", "n"), [("arh1-half", 150), ("ou-0.01", 300), ("arh1", 50), ("arh1-garch", 100)])
+def test_arh_test_holds_its_level(scenario, n):
+    assert consistent_with(study(gof.arh_test, scenario, n, 300, n_resamples=249), 300, 0.025, 0.05)
 
 
 def test_the_published_procedure_rejects_a_weak_arh():
-    assert rejections(gof.arh_test, weak_arh, 40, n_resamples=199, compat="goffda") > 15
-
-
-def test_ou_test_holds_its_level_on_a_slow_path():
-    def slow(seed):
-        return gof.simulate_ou(50, 12, kappa=0.01, sigma=1, rng=seed)
-
-    assert rejections(gof.ou_test, slow, 100, n_resamples=99) <= at_most(0.05, 100)
+    assert study(gof.arh_test, "arh1-half", 150, 40, n_resamples=199, compat="goffda") > 15
 
 
 def test_power_against_a_quadratic_link():
-    def quadratic(seed):
-        return gof.simulate_arh(350, 25, kernels=[bell], link=np.square, burn_in=20, rng=seed)
+    assert consistent_with(study(gof.arh_test, "nlq", 350, 30, n_resamples=199), 30, low=0.9)
 
-    assert rejections(gof.arh_test, quadratic, 30, n_resamples=199) >= 24
+
+@pytest.mark.parametrize("scenario", ["ou-0.01", "ou-3"])
+def test_the_ou_tests_hold_their_level(scenario):
+    def both(curves, rng):
+        report = gof.check_ou(curves, n_resamples=199, rng=rng)
+        return {"check_ou": report, "ou_test": min(report.stage1.pvalue, report.stage2.pvalue) < 0.025}
+
+    assert all(consistent_with(count, 80, high=0.05) for count in study(both, scenario, 50, 80, points=10))
+
+
+@pytest.mark.parametrize("scenario", ["ckls-s1", "ckls-s2", "ckls-s3", "if", "as"])
+def test_check_ou_rejects_the_interest_rate_models(scenario):
+    assert study(gof.check_ou, scenario, 50, 5, points=101, n_resamples=199) == 5
+
+
+def test_check_ou_has_the_papers_power_against_radial_ou():
+    assert study(gof.check_ou, "rou-s3", 150, 15, points=101, n_resamples=199) >= 0.28 * 15
+
+
+@pytest.mark.parametrize(
+    ("scenario", "n", "order", "target"), [("arh1", 150, 1, 0.9), ("ou-0.01", 150, 1, 0.9), ("arh2", 350, 2, 0.9)]
+)
+def test_select_order_finds_the_order(scenario, n, order, target):
+    def right(curves, rng):
+        return gof.select_order(curves, order, n_resamples=199, rng=rng).order == order
+
+    assert consistent_with(study(right, scenario, n, 60), 60, low=target)
+
+
+def test_kr_size_and_power():
+    assert consistent_with(study(gof.kr_test, "arh0", 150, 200, order=0), 200, 0.04, 0.08)
+    assert consistent_with(study(gof.kr_test, "arh1", 150, 200), 200, 0.04, 0.08)
+    assert consistent_with(study(gof.kr_test, "arh2", 150, 100), 100, low=0.88)
+
+
+@pytest.mark.parametrize(("kappa", "n", "hours"), [(0.01, 200, 24), (0.1, 200, 24), (0.8, 250, 24), (0.1, 100, 7)])
+def test_the_interval_for_kappa_covers_and_the_estimate_is_median_unbiased(kappa, n, hours):
+    def outcomes(curves):
+        fit = gof.fit_ou(gof.Curves(curves.values[:, :hours], pauses=hours < 24))
+        truth = kappa * hours / 24  # a curve is now a session, not a day
+        return {"covers": fit.kappa_interval[0] <= truth <= fit.kappa_interval[1], "above": fit.kappa > truth}
+
+    counts = study(outcomes, f"ou-{kappa}", n, 400, points=24)
+    assert consistent_with(counts["covers"], 400, 0.945, 0.955)
+    assert consistent_with(counts["above"], 400, 0.5, 0.5)
+
+
+def test_forecast_bands_cover():
+    def outcomes(curves, rng):
+        model, future = gof.ARH().fit(curves[:-1]), curves.values[-1]
+        point, whole = (model.forecast(band=band, rng=rng) for band in ("pointwise", "simultaneous"))
+        inside = (whole.lower <= future) & (future <= whole.upper)
+        return {"pointwise": point.lower[0, 12] <= future[12] <= point.upper[0, 12], "simultaneous": inside.all()}
+
+    assert all(consistent_with(count, 250, 0.87, 0.93) for count in study(outcomes, "arh1", 150, 250))
+
+
+def test_projections_hold_their_level():
+    count = study(gof.arh_test, "arh1", 200, 30, points=10, n_resamples=199, algorithm="projections")
+    assert consistent_with(count, 30, high=0.05)

@@ -48,13 +48,17 @@ class Forecast(Result):
         return goffda_nb.plot_forecast(self, ax=ax)
 
 
-def _band(mean: Array, errors: Array, level: float, band: str) -> tuple[Array, Array]:
+def _band(mean: Array, errors: Array, n: int, level: float, band: str) -> tuple[Array, Array]:
+    """The band for simulated `errors` that were drawn from `n` residuals."""
+    shares = np.array([(1 - level) / 2, (1 + level) / 2] if band == "pointwise" else level)
+    shares = np.clip((shares * (n + 1) - 0.5) / n, 0, 1)
     if band == "pointwise":
-        lower, upper = np.quantile(errors, [(1 - level) / 2, (1 + level) / 2], axis=0, method="weibull")
+        lower, upper = np.quantile(errors, shares, axis=0)
         return mean + lower, mean + upper
     spread = errors.std(axis=0)
     spread = spread + 1e-9 * spread.max() + 1e-300
-    width = spread * np.quantile(np.abs(errors / spread).max(axis=1), level, method="weibull")
+    ratio = float(np.quantile(np.abs(errors / spread).max(axis=1), shares))
+    width = spread * ratio * np.sqrt((n - 1) / max(n - ratio**2, n / 4))
     return mean - width, mean + width
 
 # %% ../../nbs/models/09_arh.ipynb #d7e87e1a
@@ -137,7 +141,7 @@ class ARH(BaseEstimator):
         for _ in range(steps):
             mean = self._advance(past, self._next)
             errors = self._advance(past_errors, self._errors[generator.integers(len(self._errors), size=count)])
-            rows.append((mean, *_band(mean, errors, level, band)))
+            rows.append((mean, *_band(mean, errors, len(self._errors), level, band)))
         mean, lower, upper = (np.array(part) for part in zip(*rows, strict=True))
         drifting = (
             () if self.is_stationary_ else ("The fitted model is not stationary, so the bands widen without end.",)

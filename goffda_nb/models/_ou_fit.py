@@ -53,7 +53,7 @@ def _to_scale(decay: Any, count: int) -> Any:
     return math.sqrt(count) * (np.arccos(np.clip(decay, -1, 1)) - np.arccosh(np.maximum(decay, 1)))
 
 
-@lru_cache(maxsize=8)
+@lru_cache(maxsize=32)
 def _table(steps: int, hidden: float) -> tuple[Array, Array]:
     """A grid of u, and a sorted sample of its estimate at each."""
     grid = np.concatenate([np.arange(0, 4, 0.25), np.arange(4, 12.5, 1)]) / math.sqrt(1 + hidden)
@@ -69,7 +69,7 @@ def _invert(model: Parameters, sampling: Sampling, probabilities: list[float]) -
     """For each probability, the κ under which that quantile of the estimate is the one observed."""
     count, seen = int(sampling.increments.sum()), float(sampling.increments @ sampling.steps)
     in_pauses = sampling.pauses.sum() * (model.jump / model.sigma**2 - sampling.steps[0])
-    hidden = float(f"{round((len(sampling.pauses) + in_pauses) / seen - 1, 1):.2g}")
+    hidden = 2 ** (round(6 * math.log2((len(sampling.pauses) + in_pauses) / seen)) / 6) - 1  # rounded, to reuse tables
     grid, samples = _table(min(count, 300), max(hidden, 0.0))
     observed, step = _to_scale(math.exp(-model.kappa * seen / count), count), seen / count
     far, kappas = grid[-1] * np.geomspace(1.05, 1e5, 300), []

@@ -98,11 +98,12 @@ def _exchange_rates(pairs: Sequence[str], n_resamples: int, seed: int) -> pd.Dat
     for pair in pairs:
         curves = load_fx(pair)
         report = check_ou(curves, n_resamples=n_resamples, rng=seed)
-        compat = ou_test(curves, n_resamples=n_resamples, compat="goffda", rng=seed)
+        compat: Any = ou_test(curves, n_resamples=n_resamples, compat="goffda", rng=seed)
         for name, result in ("compat", compat), ("default", report):
             rows += [(pair, "stage 1", len(curves), name, result.stage1.pvalue)]
             rows += [(pair, "stage 2", len(curves), name, result.stage2.pvalue)]
-        for name, test in {"OU": report, **report.checks, "random walk": report.mean_reversion}.items():
+        rows += [(pair, "OU", len(curves), "check_ou", report.pvalue)]
+        for name, test in (report.checks | {"random walk": report.mean_reversion}).items():
             rows += [(pair, name, len(curves), "check_ou", test.pvalue)]
     return pd.DataFrame(rows, columns=["scenario", "hypothesis", "n", "procedure", "pvalue"])
 

@@ -48,6 +48,7 @@ def _named(many: Any) -> list[tuple[str, Any]]:
 
 
 def _row(source: Any, test: Callable[..., Any], reading: dict[str, Any]) -> dict[str, Any]:
+    row: dict[str, Any]
     try:
         if isinstance(source, str):
             curves = read_curves(source, **reading)

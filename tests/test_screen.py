@@ -1,0 +1,91 @@
+import csv
+import time
+from concurrent.futures import ThreadPoolExecutor
+
+import numpy as np
+import pandas as pd
+import pytest
+from pandas.testing import assert_frame_equal
+from scipy.stats import false_discovery_control
+
+import goffda_nb as gof
+from goffda_nb.ui._cli import main
+
+TIMES = pd.date_range("2024-01-01", periods=60 * 12, freq="2h", name="time")
+FRAME = pd.DataFrame(
+    {
+        "ou": gof.simulate_ou(60, 12, kappa=1, sigma=1, rng=0).values.ravel(),
+        "=ckls": gof.simulate_ckls(60, 12, sigma=1.5, rng=0).values.ravel(),
+        "flat": 1.0,
+    },
+    TIMES,
+)
+
+
+def test_columns_become_rows_and_a_bad_one_keeps_its_error():
+    table = gof.screen(FRAME, n_resamples=399, n_jobs=1, rng=1)
+    assert table["name"].tolist() == ["ou", "=ckls", "flat"]
+    assert table["reject"].tolist() == [False, True, pd.NA]
+    assert table["pvalue"][0] == gof.check_ou(FRAME["ou"], n_resamples=399, rng=1).pvalue
+    assert table["adjusted_pvalue"][:2].tolist() == false_discovery_control(table["pvalue"][:2]).tolist()
+    assert "level_volatility" in table["fails"][1]
+    assert table["error"].astype(bool).tolist() == [False, False, True]
+
+
+def test_bare_columns_are_cut_by_points():
+    table = gof.screen(FRAME.reset_index(drop=True), "arh", order=0, read_options={"points": 12}, n_jobs=1, rng=0)
+    assert table["curves"].tolist() == [60, 60, pd.NA]
+
+
+def test_when_every_series_fails_there_is_still_a_table():
+    assert gof.screen(["absent.csv"], n_jobs=1)["error"].str.contains("absent.csv").all()
+
+
+@pytest.mark.parametrize("option", [{"test": "adf"}, {"colour": 1}, {"penalty": "best"}, {"n_jobs": 0}])
+def test_a_bad_option_is_not_blamed_on_the_series(option):
+    with pytest.raises(gof.InputError, match=next(iter(option))):
+        gof.screen(FRAME, **option)
+
+
+def test_the_command_writes_names_that_cannot_run(tmp_path, monkeypatch, capsys):
+    monkeypatch.chdir(tmp_path)
+    names = ["=1+1.csv", "@SUM(1).csv", "+a.csv", "plain.csv"]
+    for name in names:
+        FRAME["ou"].to_csv(name)
+    assert main(["screen", *names, "absent.csv", "--test", "arh", "--jobs", "1", "--out", "table.csv"]) == 0
+    with open("table.csv", newline="", encoding="utf-8") as file:
+        written = [row["name"] for row in csv.DictReader(file)]
+    assert written == ["'=1+1.csv", "'@SUM(1).csv", "'+a.csv", "plain.csv", "absent.csv"]
+    assert "of 4 series rejected" in capsys.readouterr().out
+
+
+def test_a_dask_cluster_that_loses_a_worker_gives_the_local_tables(tmp_path):
+    distributed = pytest.importorskip("distributed")
+    series = {f"s{k}": gof.simulate_scenario("arh1", 40, 20, rng=k) for k in range(12)} | {"bad": np.eye(3)}
+    release = tmp_path / "release"
+
+    def held(curves, rng):
+        """Say which worker has a series in hand, and keep it there until the worker has been killed."""
+        (tmp_path / f"busy-{distributed.get_worker().name}").touch()
+        while not release.exists():
+            time.sleep(0.05)
+        return gof.arh_test(curves, rng=rng)
+
+    options = {"n_workers": 2, "threads_per_worker": 1, "host": "127.0.0.1", "dashboard_address": None}
+    options["scheduler_kwargs"] = {"dashboard_address": "127.0.0.1:0", "dashboard": False}
+    options["worker_dashboard_address"] = "127.0.0.1:0"
+    with distributed.LocalCluster(**options) as cluster, ThreadPoolExecutor(1) as pool:
+        run = pool.submit(gof.screen, series, held, scheduler=cluster.scheduler_address, rng=0)
+        try:
+            deadline = time.monotonic() + 180
+            while not (busy := list(tmp_path.glob("busy-*"))):
+                assert time.monotonic() < deadline and not run.done(), run.exception(0)
+                time.sleep(0.05)
+            cluster.sync(cluster.workers[int(busy[0].name[5:])].process.process.kill)
+        finally:
+            release.touch()
+        assert_frame_equal(run.result(300), gof.screen(series, "arh", n_jobs=1, rng=0))
+
+        study = gof.simulate_scenario, gof.arh_test, {"scenario": ["arh1", "nls"], "n": [30], "points": [8]}
+        remote = gof.power_study(*study, replicates=20, scheduler=cluster.scheduler_address, rng=0)
+        assert np.array_equal(remote.pvalues, gof.power_study(*study, replicates=20, n_jobs=1, rng=0).pvalues)
