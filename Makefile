@@ -4,7 +4,7 @@ VENV ?= .venv
 BIN := $(abspath $(VENV))/bin
 export PATH := $(BIN):$(PATH)
 
-.PHONY: demo test lint sync notebooks export format bench
+.PHONY: demo test lint sync notebooks export format bench docs lab
 
 demo: $(VENV)/.run
 	$(BIN)/goffda-nb demo
@@ -40,6 +40,18 @@ format: $(VENV)/.dev
 
 bench: $(VENV)/.run
 	$(BIN)/python benchmarks/speed.py
+	$(BIN)/python benchmarks/reading.py
+	$(BIN)/python benchmarks/explorer.py
+
+lab: $(VENV)/.lab
+	$(BIN)/goffda-nb lab
+
+# The source tree keeps the repository's layout, so that a link works in both.
+docs: $(VENV)/.dev
+	rm -rf build/source && mkdir -p build/source
+	cp -R docs nbs CONTRIBUTING.md build/source && cp README.md build/source/index.md && rm build/source/nbs/index.ipynb
+	$(BIN)/sphinx-build --quiet --fail-on-warning --conf-dir docs build/source build/site
+	@echo "Open build/site/index.html"
 
 $(VENV)/pyvenv.cfg:
 	$(PYTHON) -m venv $(VENV)
@@ -47,6 +59,10 @@ $(VENV)/pyvenv.cfg:
 $(VENV)/.run: $(VENV)/pyvenv.cfg settings.ini setup.py
 	$(BIN)/python -m pip install --quiet --editable .
 	touch $@
+
+$(VENV)/.lab: $(VENV)/pyvenv.cfg settings.ini setup.py
+	$(BIN)/python -m pip install --quiet --editable '.[lab]'
+	touch $@ $(VENV)/.run
 
 $(VENV)/.dev: $(VENV)/pyvenv.cfg settings.ini setup.py
 	$(BIN)/python -m pip install --quiet --editable '.[dev]'

@@ -1,0 +1,182 @@
+"""Our times beside R's goffda (if R has it) and a plain baseline, then scale, start-up and vector instructions.
+
+Name sections to run only those: python benchmarks/speed.py peers report scale start vectors
+"""
+
+import os
+import re
+import resource
+import shutil
+import statistics
+import subprocess
+import sys
+import tempfile
+import time
+from collections.abc import Callable
+from functools import partial
+from pathlib import Path
+from typing import Any
+
+import baseline
+import numba
+import numpy as np
+
+import goffda_nb as gof
+
+B = 1000
+FITS = 3  # of stage 2, timed in R and in the baseline, and multiplied up to B
+
+
+def seconds(work: Callable[[], object]) -> float:
+    start = time.perf_counter()
+    work()
+    return time.perf_counter() - start
+
+
+def warm(work: Callable[[], object], runs: int = 5) -> float:
+    """The median time, after one run that is not counted."""
+    work()
+    return statistics.median(seconds(work) for _ in range(runs))
+
+
+def rates() -> tuple[str, gof.Curves]:
+    """EURUSD if GOFFDA_NB_DATA is set, and else a path like it, so that no download is needed."""
+    if os.environ.get("GOFFDA_NB_DATA"):
+        return "EURUSD", gof.load_fx("EURUSD")
+    return "simulated rates", gof.simulate_ou(255, 288, kappa=0.04, sigma=0.004, mu=1.12, rng=0)
+
+
+def r_seconds(work: str, values: Any) -> float:
+    """R's time on one core, or NaN without goffda."""
+    if (
+        not shutil.which("Rscript")
+        or subprocess.run(["Rscript", "-e", "library(goffda)"], capture_output=True).returncode
+    ):
+        return np.nan
+    with tempfile.TemporaryDirectory() as folder:
+        np.savetxt(Path(folder, "values.csv"), values, delimiter=",")
+        command = ["Rscript", str(Path(__file__).with_name("peer.R")), work, str(Path(folder, "values.csv"))]
+        return float(subprocess.check_output(command, env=os.environ | {"OPENBLAS_NUM_THREADS": "1"}).split()[-1])
+
+
+def peers() -> None:
+    def row(name: str, ours: float, compat: float, r: float, plain: float) -> None:
+        cells = (
+            f"{ours:.3f} s",
+            f"{compat:.3f} s",
+            f"{r:,.1f} s",
+            f"{r / ours:,.0f}×",
+            f"{plain:,.1f} s",
+            f"{plain / ours:,.0f}×",
+        )
+        print(f"| {name} |", " | ".join("-" if "nan" in cell else cell for cell in cells), "|", flush=True)
+
+    print("| Work | Default | Compat | R | Speed-up | Baseline | Speed-up |\n|---|---|---|---|---|---|---|")
+    x = np.random.default_rng(0).normal(size=(1000, 10))
+    row(
+        "angle_matrix, 1,000 × 10",
+        warm(lambda: gof.angle_matrix(x)),
+        np.nan,
+        r_seconds("angles", x),
+        baseline.angle_seconds(x),
+    )
+    curves = gof.simulate_scenario("arh1", 500, rng=0)
+    default, compat = (warm(partial(gof.arh_test, curves, n_resamples=B, compat=mode)) for mode in (None, "goffda"))
+    row(
+        "arh_test, ARH(1), 500 × 101",
+        default,
+        compat,
+        r_seconds("test", curves.values),
+        baseline.arh_seconds(curves.values, B),
+    )
+    for name, curves in rates(), ("κ = 0.5", gof.simulate_ou(250, kappa=0.5, sigma=1, rng=0)):
+        default, compat = (warm(partial(gof.ou_test, curves, n_resamples=B, compat=mode)) for mode in (None, "goffda"))
+        fit = gof.fit_ou(curves)
+        paths = [
+            gof.simulate_ou(*curves.shape, kappa=max(fit.kappa_mle, 0), sigma=fit.sigma, rng=k).values
+            for k in range(FITS)
+        ]
+        r, plain = (
+            B * statistics.mean(map(timer, paths)) for timer in (partial(r_seconds, "fit"), baseline.fit_seconds)
+        )
+        row(f"ou_test, {name}, {curves.shape[0]} × {curves.shape[1]}", default, compat, r, plain)
+    print(
+        f"\nFor ou_test, R and the baseline are {FITS} stage 2 fits multiplied up to {B:,}, without stage 1."
+    )
+
+
+def report() -> None:
+    for name, curves in rates(), ("κ = 0.5, 250 × 101", gof.simulate_ou(250, kappa=0.5, sigma=1, rng=0)):
+        test, check = (warm(partial(run, curves, rng=0)) for run in (gof.ou_test, gof.check_ou))
+        print(f"{name}: ou_test {test:.2f} s, check_ou {check:.2f} s, ratio {check / test:.2f}")
+
+
+SCALE = {
+    "ou_test, EURUSD's size, 255 × 288": (gof.ou_test, "ou-0.01", 255, 288),
+    "ou_test, 5,000 × 101": (gof.ou_test, "ou-0.5", 5000, 101),
+    "ou_test, 5,000 × 101, exact": (partial(gof.ou_test, algorithm="exact"), "ou-0.5", 5000, 101),
+    "arh_test, 5,000 × 101": (gof.arh_test, "arh1", 5000, 101),
+    "arh_test, 50,000 × 101": (gof.arh_test, "arh1", 50_000, 101),
+    "arh_test, 255 × 20,000": (gof.arh_test, "ou-0.5", 255, 20_000),
+    "arh_test, 20 × 3,000": (gof.arh_test, "ou-0.5", 20, 3000),
+}
+
+
+def one(name: str) -> None:
+    """Run in a process of its own, so that the peak memory is this case's."""
+    test: Any = SCALE[name][0]
+    test(gof.simulate_scenario(SCALE[name][1], 40, 11, rng=0), n_resamples=9)
+    curves = gof.simulate_scenario(*SCALE[name][1:], rng=0)
+    taken = seconds(lambda: test(curves, rng=0))
+    peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / (2**20 if sys.platform == "darwin" else 2**10)
+    print(f"| {name} | {taken:.2f} s | {peak:,.0f} MiB |")
+
+
+def scale() -> None:
+    print("| Work, 999 resamples | Time | Peak memory |\n|---|---|---|", flush=True)
+    for name in SCALE:
+        subprocess.run(
+            [sys.executable, "-c", f"import speed; speed.one({name!r})"], cwd=Path(__file__).parent, check=True
+        )
+
+
+def start() -> None:
+    def python(code: str, **env: str) -> float:
+        return seconds(lambda: subprocess.run([sys.executable, "-c", code], env=os.environ | env, check=True))
+
+    print(f"import goffda_nb: {python('import goffda_nb'):.3f} s (Python alone: {python('pass'):.3f} s)")
+    code = "import goffda_nb as g; g.check_ou(g.simulate_ou(255, 288, kappa=0.04, sigma=1, rng=0), rng=0)"
+    with tempfile.TemporaryDirectory() as cache:
+        for state in "first run, compiling", "later runs, cached":
+            print(f"check_ou on 255 × 288 in a new process, {state}: {python(code, NUMBA_CACHE_DIR=cache):.1f} s")
+
+
+def vectors() -> None:
+    """Count the packed floating-point instructions in each hot kernel's machine code (x86 and ARM)."""
+    from goffda_nb.inference import _angles, _increment_statistics
+    from goffda_nb.models import _lasso, _ou_path
+
+    matrix, vector, flags = "f8[:, ::1]", "f8[::1]", "b1[:, ::1]"
+    kernels: list[tuple[Any, list[str]]] = [
+        (_angles._triangles, [matrix] * 3 + ["i8"] * 3),
+        (_angles._plane_rows, [matrix] * 2 + ["i8"] * 2),
+        (_angles._careful_rows, [matrix] * 2 + ["i8"] * 2),
+        (_lasso._sweep, [matrix, matrix, vector, matrix, matrix, "i8", "f8", "f8[:, :, ::1]", vector]),
+        (_ou_path._centre_and_sum, [matrix, flags, flags]),
+        (_increment_statistics._innovations, [matrix, vector, vector, flags]),
+        (_increment_statistics._serial, [vector]),
+    ]
+    for kernel, arguments in kernels:
+        options = {name: kernel.targetoptions[name] for name in ("fastmath", "error_model")}
+        fresh = numba.njit(f"({', '.join(arguments)},)", **options)(kernel.py_func)  # cached code cannot be inspected
+        code = fresh.inspect_asm(fresh.signatures[0])
+        packed = re.findall(r"(?:add|sub|mul|div|sqrt)\d*pd\s|f(?:add|sub|mul|mla|div|sqrt)(?:\.2d|\s+v\d+\.2d)", code)
+        width = 512 if "zmm" in code else 256 if "ymm" in code else 128
+        print(f"{kernel.__name__}: {len(packed)} vector instructions, {width} bits")
+
+
+if __name__ == "__main__":
+    sections = {section.__name__: section for section in (peers, report, scale, start, vectors)}
+    for chosen in sys.argv[1:] or sections:
+        print(f"\n## {chosen}\n", flush=True)
+        sections[chosen]()

@@ -1,0 +1,51 @@
+"""Sphinx settings. `make docs` copies this folder, the notebooks and CONTRIBUTING.md into one source tree."""
+
+from pathlib import Path
+from typing import Any
+
+import goffda_nb
+
+project = "goffda_nb"
+author = "The goffda_nb developers"
+copyright = author
+release = goffda_nb.__version__
+extensions = ["myst_nb", "sphinx.ext.autodoc"]
+html_theme = "furo"
+html_title = project
+myst_enable_extensions = ["dollarmath"]
+myst_heading_anchors = 3
+default_role = "code"
+autodoc_member_order = "bysource"
+autodoc_typehints = "none"
+
+# Tutorials have saved outputs. Library notebooks have none, and are run to draw their figures.
+nb_execution_mode = "cache"
+nb_execution_excludepatterns = ["nbs/tutorials/*"]
+nb_execution_timeout = 600
+nb_execution_raise_on_error = True
+nb_output_stderr = "remove"
+nb_mime_priority_overrides = [("html", "application/vnd.jupyter.widget-view+json", None)]  # widgets need a kernel
+
+
+def _list_public_names(app: Any, name: str, source: list[str]) -> None:
+    """Fill the API page from the package's own list of public names."""
+    if name != "docs/api":
+        return
+    layer = None
+    for public, module in goffda_nb._MODULES.items():
+        if layer != (layer := module.split(".")[0]):
+            source[0] += f"\n## {'Plots and widgets' if layer == 'ui' else layer.capitalize()}\n"
+        is_class = isinstance(getattr(goffda_nb, public), type)
+        members = "\n   :members:\n   :inherited-members: BaseEstimator, DataFrame, ValueError, VBox" if is_class else ""
+        source[0] += f"\n```{{eval-rst}}\n.. auto{'class' if is_class else 'function'}:: goffda_nb.{public}{members}\n```\n"
+
+
+def _add_contents(app: Any, name: str, source: list[str]) -> None:
+    """The home page is the README, followed by the table of contents."""
+    if name == "index":
+        source[0] += Path(app.srcdir, "docs", "contents.txt").read_text(encoding="utf-8")
+
+
+def setup(app: Any) -> None:
+    app.connect("source-read", _list_public_names)
+    app.connect("source-read", _add_contents)
