@@ -15,7 +15,7 @@ import os
 from dataclasses import dataclass, field
 from functools import cache
 from pathlib import Path
-from typing import Any
+from typing import Any, ClassVar
 
 import numpy as np
 
@@ -38,8 +38,8 @@ def package_version() -> str:
 # %% ../../nbs/core/04_storage.ipynb #b7372499
 def _encode(value: Any) -> Any:
     if isinstance(value, Result):
-        fields = {item.name: _encode(getattr(value, item.name)) for item in dataclasses.fields(value)}
-        return {"kind": type(value).__name__} | fields
+        names = [*value._derived, *(item.name for item in dataclasses.fields(value))]
+        return {"kind": type(value).__name__} | {name: _encode(getattr(value, name)) for name in names}
     if isinstance(value, np.ndarray):
         return {"$array": value.tolist() if np.isfinite(value).all() else _encode(value.tolist())}
     if isinstance(value, np.generic):
@@ -70,7 +70,7 @@ def _decode(value: Any) -> Any:
     kind = getattr(goffda_nb, value["kind"])
     if not (isinstance(kind, type) and issubclass(kind, Result)):
         raise TypeError(f"{value['kind']} is not a kind of result")
-    return kind(**fields)
+    return kind(**{name: item for name, item in fields.items() if name not in kind._derived})
 
 # %% ../../nbs/core/04_storage.ipynb #fdc0ffec
 def write_atomically(path: str | os.PathLike[str], text: str) -> None:
@@ -96,6 +96,8 @@ def write_atomically(path: str | os.PathLike[str], text: str) -> None:
 @dataclass(frozen=True, kw_only=True, eq=False)
 class Result(Summarised):
     """What every result has: a summary, notes on the data, and a versioned JSON form."""
+
+    _derived: ClassVar[tuple[str, ...]] = ()  # properties that are written for other readers, and not read back
 
     data: str = ""
     notes: tuple[str, ...] = ()

@@ -12,7 +12,7 @@ from typing import Any
 
 import goffda_nb
 from ..core._storage import Result
-from ..core._summary import Block, Heading, Summary, Table, Verdict, format_p, note_blocks
+from ..core._summary import Block, Heading, Summary, Table, Verdict, note_blocks, p_is
 from ..core._threads import serial_blas
 from ..core._validation import Array, Seed
 from ..data._curves import Curves, describe
@@ -90,6 +90,8 @@ class OUReport(Result):
     finding quotes.
     """
 
+    _derived = ("reject", "mean_reverting")
+
     stage1: TestResult
     stage2: TestResult
     checks: dict[str, TestResult]
@@ -114,7 +116,7 @@ class OUReport(Result):
         return [self.stage1, self.stage2, self.checks["drift"]], noise
 
     def _verdict(self) -> Verdict:
-        level = f"at level {self.alpha:g} (overall p = {format_p(self.pvalue)})"
+        level = f"at level {self.alpha:g} (overall {p_is(self.pvalue, self.settings['n_resamples'] / TESTS)})"
         if not self.reject:
             return Verdict(
                 f"OU is not rejected {level}. That is no proof of OU: a departure may be too small to see here."

@@ -14,7 +14,7 @@ import numpy as np
 
 import goffda_nb
 from ..core._storage import Result
-from ..core._summary import Block, Heading, Summary, Table, Verdict, note_blocks
+from ..core._summary import Block, Heading, Summary, Table, Verdict, note_blocks, p_is
 from ..core._threads import blocks, run_jobs, serial_blas
 from ..core._validation import Array, Seed, stream
 from ..data._curves import Curves, describe, trapezoid_weights
@@ -112,6 +112,8 @@ def stage_table(stage1: TestResult, stage2: TestResult | None) -> Table:
 class OUTestResult(Result):
     """The two stages of the OU test, and the fitted parameters. `stage2` is None if the test stopped early."""
 
+    _derived = ("reject",)
+
     stage1: TestResult
     stage2: TestResult | None
     fit: OUFit
@@ -126,17 +128,16 @@ class OUTestResult(Result):
 
     def _summary(self) -> Summary:
         failed = " Also, ".join(f"{s.alternative}." for s in (self.stage1, self.stage2) if s and s.reject)
-        verdict = (
-            f"OU is rejected at level {self.alpha:g} (overall p = {self.pvalue:.3f}). The evidence is that {failed}"
-        )
+        level = f"at level {self.alpha:g} (overall {p_is(self.pvalue, self.settings['n_resamples'] / 2)})"
+        verdict = f"OU is rejected {level}. The evidence is that {failed}"
         if not self.reject:
             verdict = (
-                f"OU is not rejected at level {self.alpha:g} (overall p = {self.pvalue:.3f}). That is no proof of OU: "
+                f"OU is not rejected {level}. That is no proof of OU: "
                 "these two stages look only at the expected path, and a random walk passes them too. check_ou also "
                 "examines the noise, and whether the series reverts at all."
             )
         blocks: list[Block] = [self.data, stage_table(self.stage1, self.stage2)]
-        blocks += [Verdict(verdict.replace("= 0.000", "< 0.001"), self.reject)]
+        blocks += [Verdict(verdict, self.reject)]
         blocks += [Heading("Parameters, if it were OU"), self.fit._table(), *note_blocks(self.notes)]
         return Summary(
             "Two-stage test for an Ornstein-Uhlenbeck (OU) process", [*blocks, "", settings_line(self.settings)]

@@ -14,7 +14,7 @@ import numpy as np
 
 import goffda_nb
 from ..core._storage import Result
-from ..core._summary import Block, Summary, Table, Verdict, format_p, note_blocks
+from ..core._summary import Block, Summary, Table, Verdict, format_p, note_blocks, p_is
 from ..core._validation import Array, Seed, check_int, check_real, check_seed
 
 # %% ../../nbs/inference/01_results.ipynb #c6563334
@@ -70,6 +70,7 @@ class TestResult(Result):
     """
 
     __test__ = False  # pytest should not collect this class
+    _derived = ("reject",)
 
     name: str
     statistic: float
@@ -91,7 +92,7 @@ class TestResult(Result):
         return format_p(self.pvalue, len(self.null_distribution))
 
     def _p_is(self) -> str:
-        return f"p = {self._p()}".replace("= <", "<")
+        return p_is(self.pvalue, len(self.null_distribution))
 
     def _summary(self) -> Summary:
         if self.reject:

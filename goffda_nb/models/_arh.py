@@ -16,6 +16,7 @@ from sklearn.utils.validation import check_is_fitted
 import goffda_nb
 from ..core._storage import Result
 from ..core._summary import Summary, Table, counted, note_blocks
+from ..core._threads import serial_blas
 from ..core._validation import Array, Seed, check_choice, check_int, check_real, check_seed, stream
 from ..data._curves import describe, trapezoid_weights
 from ..data._inputs import as_curves, check_sample
@@ -75,7 +76,7 @@ class ARH(BaseEstimator):
         *,
         method: str = "fpcr_l1s",
         explained_variance: float = 0.995,
-        penalty: str | float = "min",
+        penalty: str | float = "1se",
         keep: int = 1,
     ) -> None:
         self.order = order
@@ -84,6 +85,7 @@ class ARH(BaseEstimator):
         self.penalty = penalty
         self.keep = keep
 
+    @serial_blas
     def fit(self, curves: Any, y: None = None) -> Self:
         """Fit the model to curves in time order."""
         options = FitOptions(self.method, self.explained_variance, self.penalty, self.keep)
@@ -128,6 +130,7 @@ class ARH(BaseEstimator):
         past[:] = [added, *past][: len(self._left)]
         return added
 
+    @serial_blas
     def forecast(
         self, steps: int = 1, *, level: float = 0.9, band: str = "pointwise", n_resamples: int = 999, rng: Seed = None
     ) -> Forecast:

@@ -18,7 +18,7 @@ import numpy as np
 import goffda_nb
 from ..core._storage import Result
 from ..core._summary import Block, Summary, Table, note_blocks
-from ..core._threads import kernel
+from ..core._threads import kernel, run_jobs
 from ..core._validation import Array, check_real, stream
 from ..data._curves import describe
 from ..data._inputs import as_curves, check_sample
@@ -58,11 +58,13 @@ def _table(steps: int, hidden: float) -> tuple[Array, Array]:
     """A grid of u, and a sorted sample of its estimate at each."""
     grid = np.concatenate([np.arange(0, 4, 0.25), np.arange(4, 12.5, 1)]) / math.sqrt(1 + hidden)
     grid = grid[grid < 1.5 * math.sqrt(steps)]
-    decays, parts = np.cos(grid / math.sqrt(steps)), []
-    for part in range(32):
+    decays = np.cos(grid / math.sqrt(steps))
+
+    def simulate(part: int) -> list[Array]:
         normals = stream(0, part).standard_normal((2, steps, 250), dtype=np.float32)
-        parts.append([_estimates(normals, decay, hidden) for decay in decays])
-    return grid, np.sort(_to_scale(np.hstack(parts), steps))
+        return [_estimates(normals, decay, hidden) for decay in decays]
+
+    return grid, np.sort(_to_scale(np.hstack(list(run_jobs(simulate, range(32), "Interval for κ"))), steps))
 
 # %% ../../nbs/models/08_ou_fit.ipynb #85472596
 def _invert(model: Parameters, sampling: Sampling, probabilities: list[float]) -> list[float]:
@@ -107,6 +109,8 @@ class OUFit(Result):
     `kappa` is median-unbiased, `kappa_mle` the plain estimate, and `kappa_interval` covers with probability `level`.
     `duration` is the time that one curve covers, if it is known.
     """
+
+    _derived = ("half_life", "half_life_interval", "half_life_duration")
 
     kappa: float
     kappa_mle: float

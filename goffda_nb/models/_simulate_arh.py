@@ -11,6 +11,7 @@ from typing import Any
 
 import numpy as np
 
+from ..core._threads import serial_blas
 from ..core._validation import Array, InputError, Seed, check_array, check_choice, check_int, check_seed, stream
 from ..data._curves import Curves, check_grid, trapezoid_weights
 
@@ -72,7 +73,7 @@ def simulate_arh(
     if values.shape != (total, len(grid)):
         raise InputError(f"noise returned shape {values.shape}, but {(total, len(grid))} was asked for.")
     limit = 1e6 * np.abs(values).max()
-    with np.errstate(all="ignore"):
+    with np.errstate(all="ignore"), serial_blas:
         for i in range(1, total if operators else 0):
             for lag, operator in enumerate(operators[:i], start=1):
                 values[i] += (link(values[i - lag]) if link else values[i - lag]) @ operator

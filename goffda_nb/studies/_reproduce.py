@@ -144,7 +144,8 @@ def reproduce(
     running: dict[str, Any] = {"checkpoint": checkpoint, "n_jobs": n_jobs, "scheduler": scheduler, "rng": rng}
     rows = power_study(simulate_scenario, test, cells, replicates=replicates, **running)
     rows = pd.DataFrame(rows).rename(columns={"test": "procedure"})
-    rows = _with_paper(rows.drop(columns="rejections")).round(4)
+    rows = rows.drop(columns="rejections").round(4)
+    rows = _with_paper(rows) if procedure is procedures.rejections else rows
     return rows[[*rows.columns.drop("error"), "error"]]
 
 

@@ -12,7 +12,7 @@ import numpy as np
 import pandas as pd
 
 from ..core._validation import InputError
-from ..studies._power import COLUMNS, PowerTable
+from ..studies._power import COLUMNS, row_pvalues
 from ._axes import BLUE, GREEN, GREY, ORANGE, panel, title
 
 _COLOURS = [BLUE, ORANGE, GREEN, "#cc79a7", "#e69f00", "#56b4e9", GREY]
@@ -51,16 +51,18 @@ def plot_power(table: pd.DataFrame, ax: Any = None, *, x: str | None = None) -> 
     return ax
 
 # %% ../../nbs/ui/09_plot_studies.ipynb #dd5019ca
-def plot_pvalues(table: PowerTable, ax: Any = None) -> Any:
+def plot_pvalues(table: pd.DataFrame, ax: Any = None) -> Any:
     """Draw the distribution of the p-values in each row of `power_study`, against the uniform one."""
     if "pvalues" not in table.attrs:
         raise InputError("plot_pvalues needs the table that power_study returned, or some of its rows.")
     ax, levels = panel(ax), np.linspace(0, 1, 201)
     margin = 1.96 * np.sqrt(levels * (1 - levels) / table["replicates"].min())
     ax.fill_between(levels, levels - margin, levels + margin, color=GREY, alpha=0.3, linewidth=0, label="uniform")
-    for k, (row, label) in enumerate(zip(table.index, _labels(table, _varying(table)), strict=True)):
-        if len(pvalues := np.frombuffer(table.attrs["pvalues"][row])):
-            ax.ecdf(pvalues, color=_COLOURS[k % len(_COLOURS)], label=label or table["test"][row])
+    for k, (pvalues, label) in enumerate(
+        zip(row_pvalues(table), _labels(table, _varying(table) or ["test"]), strict=True)
+    ):
+        if len(pvalues):
+            ax.ecdf(pvalues, color=_COLOURS[k % len(_COLOURS)], label=label)
     ax.set(xlabel="level", ylabel="share of p-values at or below it", xlim=(0, 1), ylim=(0, 1.01))
     ax.legend(frameon=False, fontsize=8, loc="lower right")
     title(ax, "Distribution of the p-values")
