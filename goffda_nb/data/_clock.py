@@ -18,7 +18,7 @@ import pandas as pd
 
 from ..core._summary import counted
 from ..core._validation import Array, InputError
-from ._series import ZONES, as_index, check_years, localise, on_clock, wall_clock
+from ._series import ZONES, as_index, check_years, instants, localise, newest_first, on_clock, wall_clock
 from ._sources import listed, warn
 from ._stamps import DAY, HOUR, MINUTE, SECOND
 
@@ -93,26 +93,31 @@ def _commonest(numbers: Array) -> tuple[int, int]:
     return int(distinct[counts.argmax()]), int(counts.max())
 
 
-def _session_shift(wall: Array, step: int, notes: list[str]) -> Array | int:
+def _day_sizes(wall: Array) -> Array:
+    """The number of values on each day that has any."""
+    sizes = np.diff(np.searchsorted(wall, np.arange(wall[0] // DAY, wall[-1] // DAY + 2) * DAY))
+    return sizes[sizes > 0]
+
+
+def _session_shift(wall: Array, step: int, notes: list[str]) -> Array | None:
     """What to add to the times so that a daily session always opens at the same time."""
     opens = wall[np.append(True, np.diff(wall) >= step + HOUR)]
-    days = np.count_nonzero(np.diff(wall // DAY)) + 1
+    days = len(_day_sizes(wall))
     if not days / 2 <= len(opens) <= 3 * days or (steady := _commonest(opens % DAY)[1]) > days - 2:
-        return 0
+        return None
     summer = {zone: _summer_time(opens, zone) for zone in ["UTC", *ZONES]}
     pairs = [(zone, "UTC") for zone in ZONES] + list(itertools.permutations(ZONES, 2))
     scores = {(to, by): _commonest((opens + summer[to] - summer[by]) % DAY)[1] - (by != "UTC") for to, by in pairs}
     to, by = max(scores, key=scores.__getitem__)
     if scores[to, by] < max(steady + 2, 0.6 * days):
-        return 0
+        return None
     notes.append(f"The session moves with summer time in {to}: lined up the days. Pass tz= to choose the zone.")
     return _summer_time(wall, to) - _summer_time(wall, by)
 
 # %% ../../nbs/data/08_clock.ipynb #9a6ae212
 def _distinct(index: pd.DatetimeIndex, values: Array, lenient: bool, ticks: bool, notes: list[str]) -> Array:
     """The last row at each instant of a sorted index."""
-    instants = index.asi8
-    last = np.append(instants[1:] != instants[:-1], True)
+    last = np.append(index[1:] != index[:-1], True)
     if last.all():
         return last
     kept = values[last][np.cumsum(last) - last]
@@ -139,10 +144,10 @@ _ROUND_STEPS += [hours * HOUR for hours in (1, 2, 3, 4, 6, 12, 24)]
 
 
 def _own_step(wall: Array) -> int | None:
-    gaps = np.diff(wall)
+    stride = len(wall) // 100_003 + 1 if len(wall) > 10**6 and (wall[1:] > wall[:-1]).all() else 1
+    gaps = wall[1::stride] - wall[:-1:stride]
     if not len(gaps := gaps[gaps > 0]):
         raise InputError("The series has only one distinct time. To cut it by position, pass points=.")
-    gaps = gaps[:: len(gaps) // 100_003 + 1]
     (usual, count), middle = _commonest(gaps), float(np.median(gaps))
     if middle >= 28 * DAY and abs(middle / MONTH - round(middle / MONTH)) < 0.1:
         return round(middle / MONTH) * MONTH
@@ -151,7 +156,7 @@ def _own_step(wall: Array) -> int | None:
     nearest = min(_ROUND_STEPS, key=lambda step: abs(step - middle))
     if np.mean(np.abs(gaps - nearest) <= nearest / 4) >= 0.6:
         return int(nearest)
-    days = len(pd.unique(wall // DAY))
+    days = len(_day_sizes(wall))
     return usual if days > 2 and len(pd.unique(wall % DAY)) * days <= 1.3 * len(wall) else None
 
 
@@ -185,10 +190,10 @@ def _snap(wall: Array, step: int, notes: list[str]) -> Array:
 
 # %% ../../nbs/data/08_clock.ipynb #bdf1cdbc
 def _without_filler(wall: Array, values: Array, notes: list[str]) -> Array:
-    starts = np.flatnonzero(np.append(True, values[1:] != values[:-1]))
-    lengths = np.diff(starts, append=len(values))
-    daily = float(np.median(np.diff(np.flatnonzero(np.diff(wall // DAY, prepend=-(2**40))), append=len(wall))))
-    long = (lengths >= max(4, daily / 2)) & (values[starts] != 0) & (daily >= 4)
+    edges, daily = np.flatnonzero(np.r_[True, values[1:] != values[:-1], True]), float(np.median(_day_sizes(wall)))
+    starts, lengths = edges[:-1], np.diff(edges)
+    long = lengths >= max(4 * np.quantile(lengths[:: len(lengths) // 100_003 + 1], 0.8) ** 2, daily / 2)
+    long[long] = (values[starts[long]] != 0) & (daily >= 4)
     long[long] = np.log(len(values) / 0.01) + (lengths[long] - 1) * np.log(np.mean(lengths > 1) or 1) < 0
     if not long.any():
         return values
@@ -219,8 +224,8 @@ def _in_order(series: pd.Series, zone: Any, notes: list[str]) -> pd.Series:
         series = series[series.notna().to_numpy() & series.index.notna()]
     if len(series) < 2:
         raise InputError(f"A curve needs at least 2 values, and the series has {len(series)}.")
-    check_years(series.index.as_unit("us").asi8)
-    if series.index.is_monotonic_decreasing:
+    check_years(instants(series.index))
+    if newest_first(series.index):
         series = series.iloc[::-1]
     if zone is not None and str(series.index.tz) != str(zone):
         series = on_clock(series, zone, notes)
@@ -232,15 +237,16 @@ def _in_order(series: pd.Series, zone: Any, notes: list[str]) -> pd.Series:
 def timeline(series: pd.Series, zone: Any, period: int, step: int | None, notes: list[str]) -> Timeline:
     """Put a series of floats with timestamps in order, and settle its step."""
     series = _in_order(series, zone, notes)
-    instants, wall, values = series.index.as_unit("us").asi8, wall_clock(series.index), series.to_numpy()
-    own, ahead = _own_step(wall), wall - instants
+    wall, values = wall_clock(series.index), series.to_numpy()
+    own, ahead = _own_step(wall), wall - instants(series.index)
     kept = _distinct(series.index, values, step is not None, own is None or (step or 0) > own, notes)
     if not kept.all():
         wall, ahead, values = wall[kept], ahead[kept], values[kept]
     if own and own <= 2 * HOUR and zone is None and (ahead == ahead[0]).all():
         shift = _session_shift(wall, own, notes)
-        wall, ahead = wall + shift, ahead + shift
-    elif (own or 0) < DAY and len(changes := np.flatnonzero(np.diff(ahead))):
+        if shift is not None:
+            wall, ahead = wall + shift, ahead + shift
+    elif (own or 0) < DAY and len(changes := np.flatnonzero(ahead[1:] != ahead[:-1])):
         days = listed(as_index(wall[changes + 1] // DAY * DAY))
         notes.append(f"Kept the same grid across the clock changes (days of 23 or 25 hours) of {days}.")
     if not (first := np.append(True, wall[1:] > np.maximum.accumulate(wall)[:-1])).all():

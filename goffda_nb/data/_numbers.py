@@ -43,6 +43,8 @@ def is_missing(cell: str) -> bool:
 
 def to_number(cell: str, decimal: str) -> float | None:
     """The number in a cell, or None."""
+    if decimal == "." and cell.isascii() and cell.replace(".", "", 1).isdigit():
+        return float(cell)
     text = _tidy(cell)
     if len(text) > 400 or not _NUMBER[decimal].fullmatch(text):
         return None

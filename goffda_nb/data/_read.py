@@ -18,6 +18,7 @@ from ..core._validation import Array, InputError, check_choice, check_int
 from ._clock import check_span
 from goffda_nb.data._columns import (
     TimeColumns,
+    check_timeless,
     curve_columns,
     heading_grid,
     heading_times,
@@ -79,6 +80,8 @@ def read_series(
     """
     table, options = _open(path, sheet, dayfirst, decimal, na_values)
     times = time_columns(table, time_column)
+    if not times.date:
+        check_timeless(table)
     if column is None and times.date and curve_columns(numeric_columns(table, times), times):
         raise InputError("This table has a row for each curve. Use read_curves, or take one column with column=.")
     return _series(table, times, column, tz, source_name(name or path), options)
@@ -113,12 +116,12 @@ def _one_row_a_date(values: Array, index: pd.DatetimeIndex, notes: list[str]) ->
 def _wide(
     table: Table, times: TimeColumns, columns: list[Column], log: bool, max_missing: float, name: str, options: Options
 ) -> Curves:
-    notes = options.notes
+    notes, used = options.notes, {*columns, *times.date, *times.clock}
     if len(columns) < 2:
         raise InputError(f"wide=True needs at least 2 columns of numbers, and the table has {len(columns)}.")
-    columns = [c for c in table.columns[columns[0].index : columns[-1].index + 1] if c in columns or c.kind == "empty"]
+
     notes.append(f"Took each row as a curve, from {columns[0]} to {columns[-1]}. Pass column= to read one column.")
-    if unused := [c for c in table.columns if c.kind != "empty" and c not in columns + times.date + times.clock]:
+    if unused := [c for c in table.columns if (c.name or c.kind != "empty") and c not in used]:
         notes.append(f"Left out {listed(unused)}.")
     rows = read_rows(table, times, columns, options)
     values = prepare_values(rows.values, log, notes)
@@ -188,6 +191,8 @@ def read_curves(
                 "into curves, pass column= and not wide=."
             )
         return _wide(table, times, columns or numeric, log, max_missing, name, options)
+    if points is None and not times.date:
+        check_timeless(table)
     series = _series(table, times, column, tz, name, options)
     del table  # it holds the whole file
     if points is not None and not times.date:

@@ -93,7 +93,7 @@ def _weekday_ruler(times: Array) -> Array:
 
 
 def _ruler(times: Array, period: int, step: int, notes: list[str]) -> Callable[[Array], Array]:
-    if step % MONTH == 0:
+    if step % MONTH == 0 and period % MONTH == 0:
         return lambda each: _months(each) * MONTH
     if period % MONTH == 0 and step <= DAY and times[-1] - times[0] > 7 * DAY and ((times // DAY + 3) % 7 < 5).all():
         notes.append("There are no weekends: counted time within a curve in working days.")
@@ -101,26 +101,36 @@ def _ruler(times: Array, period: int, step: int, notes: list[str]) -> Callable[[
     return lambda each: each
 
 
+def _runs(numbers: Array) -> tuple[Array, Array]:
+    """The rank of each of these sorted numbers, and the distinct ones."""
+    starts = np.flatnonzero(np.append(True, numbers[1:] != numbers[:-1]))
+    return np.repeat(np.arange(len(starts)), np.diff(starts, append=len(numbers))), numbers[starts]
+
+
 def _periods(times: Array, period: int) -> tuple[Array, Array, Array]:
     """The row of each time, and the start and the end of each row's period."""
     if period % MONTH == 0:
         months = period // MONTH
-        rows, numbers = pd.factorize(_months(times) // months, sort=True)
+        rows, numbers = _runs(_months(times) // months)
         start, end = (((numbers + k) * months).astype("M8[M]").astype("M8[us]").astype(np.int64) for k in (0, 1))
         return rows, start, end
     midnight = times[0] // DAY
     origin = (midnight - (midnight + 3) % 7 * (period % (7 * DAY) == 0)) * DAY
-    rows, numbers = pd.factorize((times - origin) // period, sort=True)
+    rows, numbers = _runs((times - origin) // period)
     return rows, origin + numbers * period, origin + (numbers + 1) * period
 
 # %% ../../nbs/data/09a_split.ipynb #227c757f
-def _grid(positions: Array, lengths: Array, step: int, every: bool) -> tuple[Array, Array]:
+def _grid(rows: Array, positions: Array, lengths: Array, step: int, every: bool) -> tuple[Array, Array]:
     """The positions of the grid, and the column of each value, or -1."""
     if every:
         first = int(positions.min())
         return np.arange(first, positions.max() + 1, step), (positions - first) // step
-    codes, found = pd.factorize(positions, sort=True)
-    share = np.bincount(codes) / (len(lengths) - np.searchsorted(np.sort(lengths), found, side="right"))
+    codes, found = pd.factorize(positions, sort=True, size_hint=4096)
+    sizes = np.bincount(rows, minlength=len(lengths))
+    stubs = sizes < np.median(sizes[rows[:: len(rows) // 10_007 + 1]]) / 2
+    counts = np.bincount(codes) - np.bincount(codes[stubs[rows]], minlength=len(found))
+    long_enough = (~stubs).sum() - np.searchsorted(np.sort(lengths[~stubs]), found, side="right")
+    share = counts / np.maximum(long_enough, 1)
     common = found[share >= share.max() / 2]
     used = (share >= share.max() / 5) & (found >= common[0]) & (found <= common[-1])
     return found[used], np.where(used, np.cumsum(used) - 1, -1)[codes]
@@ -134,13 +144,17 @@ def _describe_grid(slots: Array, period: int, step: int, shift: int, notes: list
         )
     clock = [f"{time:%H:%M:%S}".removesuffix(":00") for time in as_index(slots[[0, -1]] + shift)]
     hours = f", from {clock[0]} to {clock[1]}" if period == DAY else ""
-    notes.append(f"Cut into periods of {spell(period)} at a step of {spell(step)}{hours}.")
     gaps = np.diff(slots)
+    notes.append(f"Cut into periods of {spell(period)} at a step of {spell(int(gaps.min()))}{hours}.")
     if gaps.max() > gaps.min():
         resumes = as_index(slots[[gaps.argmax() + 1]] + shift)[0]
         wraps = period - slots[-1] + slots[0] < gaps.max() and period in (DAY, 7 * DAY)
-        advice = f" If the session begins after it, pass day_start='{resumes:%H:%M}'." if wraps else ""
-        notes.append(f"The grid is uneven: its longest step is {spell(int(gaps.max()))}.{advice}")
+        text = f"The grid is uneven: its longest step is {spell(int(gaps.max()))}."
+        advice = f" If the session begins after that break, pass day_start='{resumes:%H:%M}' (--day-start)."
+        if wraps and gaps.max() > max(3 * HOUR, 3 * step):
+            warn(notes, text + advice)
+        else:
+            notes.append(text + advice * bool(wraps))
 
 # %% ../../nbs/data/09a_split.ipynb #45926d1a
 @dataclass
@@ -157,22 +171,21 @@ class _Placed:
 
 
 def _place(line: Timeline, period: int, shift: int, notes: list[str]) -> _Placed:
-    times, step = line.wall - shift, line.step
+    times, step = line.wall - shift if shift else line.wall, line.step
     ruler = _ruler(times, period, step, notes)
     rows, start, end = _periods(times, period)
     positions = ruler(times) - ruler(start)[rows]
     drifts = period % step != 0 and np.mean(np.diff(times) == step) >= 0.9
     if step != line.own_step or drifts or (period % MONTH == 0 and step >= DAY):
         positions = positions // step * step
-    kept = np.flatnonzero(~np.isnan(line.values))
-    rows, positions = rows[kept], positions[kept]
+    values, ahead, filler = line.values, line.ahead, np.isnan(line.values)
+    if filler.any():
+        rows, positions, values, ahead = (each[~filler] for each in (rows, positions, values, ahead))
     last = np.append((rows[1:] != rows[:-1]) | (positions[1:] != positions[:-1]), True)
     if step != line.own_step or not last.all():
-        notes.append(
-            f"Resampled {counted(len(last), 'value')} to {last.sum():,}, the last in each step of {spell(step)}."
-        )
-        kept, rows, positions = kept[last], rows[last], positions[last]
-    return _Placed(rows, positions, line.values[kept], line.ahead[kept], start, ruler(start), ruler(end) - ruler(start))
+        notes.append(f"Resampled {counted(len(last), 'value')} to {last.sum():,}, the last in each {spell(step)}.")
+        rows, positions, values, ahead = (each[last] for each in (rows, positions, values, ahead))
+    return _Placed(rows, positions, values, ahead, start, ruler(start), ruler(end) - ruler(start))
 
 # %% ../../nbs/data/09a_split.ipynb #c0bc51cb
 def _pauses(starts: Array, slots: Array, ahead: Array, rows: Array) -> Array:
@@ -185,7 +198,9 @@ def _by_time(
     line: Timeline, period: int, shift: int, label_shift: int, max_missing: float, name: str, notes: list[str]
 ) -> Curves:
     placed = _place(line, period, shift, notes)
-    slots, columns = _grid(placed.positions, placed.lengths, line.step, period % MONTH == 0 and line.step >= DAY)
+    slots, columns = _grid(
+        placed.rows, placed.positions, placed.lengths, line.step, period % MONTH == 0 and line.step >= DAY
+    )
     _describe_grid(slots, period, line.step, shift, notes)
     labels, possible = as_index(placed.labels + label_shift), np.searchsorted(slots, placed.lengths)
     present = np.bincount(placed.rows[columns >= 0], minlength=len(labels))
@@ -196,14 +211,15 @@ def _by_time(
         notes.append(f"Dropped {counted(outside, 'value')} at times that most curves lack.")
     if used.mean() < 0.7:
         warn(notes, f"The curves hold only {used.mean():.0%} of the values. Check tz, day_start, step and max_missing.")
-    rows, columns = (np.cumsum(kept) - 1)[placed.rows[used]], columns[used]
+    chosen = slice(None) if used.all() else used  # a slice makes no copies
+    rows, columns = (np.cumsum(kept) - 1)[placed.rows[chosen]], columns[chosen]
     values = np.full((int(kept.sum()), len(slots)), np.nan)
-    values[rows, columns] = placed.values[used]
+    values[rows, columns] = placed.values[chosen]
     even = np.ptp(np.diff(slots)) == 0
     grid = np.linspace(0, 1, len(slots)) if even else (slots - slots[0]) / (slots[-1] - slots[0])
     observed = filled(values, grid, notes, padding=int((len(slots) - possible[kept]).sum()))
-    ahead = placed.ahead[used] * (line.step < DAY)
-    changes = np.flatnonzero(np.diff(ahead))
+    ahead = placed.ahead[chosen] if line.step < DAY else np.zeros_like(rows)
+    changes = np.flatnonzero(ahead[1:] != ahead[:-1])
     changes = changes[(rows[changes + 1] == rows[changes]) & (columns[changes + 1] == columns[changes] + 1)]
     observed[rows[changes], columns[changes]] = False
     pauses = _pauses(placed.starts[kept], slots, ahead, rows)

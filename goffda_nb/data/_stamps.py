@@ -40,15 +40,14 @@ _DATES = [
 _WEEKDAY = r"(?:(?:mon|tue|wed|thu|fri|sat|sun)[a-z]{0,6}[,. ]+)?"
 _CLOCK = r"(?P<hour>\d\d?)(?:[:.h]?(?P<minute>\d\d)(?:[:.]?(?P<second>\d\d)(?:[.,:]?(?P<part>\d{1,9}))?)?)?"
 _AFTER = (
-    (
-        r"(?: |\xa0|\u202f)?(?P<half>[ap]\.?m\.?)? ?(?P<zone>z|utc|[a-z]{2,3}t)?"
-        r"(?: ?(?P<sign>[-+])(?P<hours>\d\d?):?(?P<minutes>\d\d)?)?(?: ?\([a-z/ ]*\))?(?: (?:-|–|to) \d.*|-\d\d?:\d\d)?"
-    )
-    .replace(r"\xa0", "\xa0")
-    .replace(r"\u202f", "\u202f")
+    "(?: |\xa0|\u202f)?"
+    r"(?P<half>[ap]\.?m\.?(?![a-z]))? ?(?P<zone>z|utc|[a-z]{2,3}t|[a-z]+/[a-z_]+)?"
+    r"(?: ?(?P<sign>[-+])(?P<hours>\d\d?):?(?P<minutes>\d\d)?)?(?: ?\([a-z/ ]*\))?(?: (?:-|–|to) \d.*|-\d\d?:\d\d)?"
 )
 _PATTERNS = [
     *(re.compile(rf"\s*{_WEEKDAY}{date}(?:[t ,_:-]{{0,3}}{_CLOCK}{_AFTER})?\s*".encode(), re.I) for date in _DATES),
+    re.compile(rf"\s*{_WEEKDAY}{_NAME} +(?P<day>\d\d?) (?=\d+:){_CLOCK}{_AFTER} (?P<year>\d{{4}})\s*".encode(), re.I),
+    *(re.compile(rf"\s*(?=\d+:){_CLOCK}{_AFTER},? {date}\s*".encode(), re.I) for date in _DATES[:2]),
     re.compile(rf"\s*(?=\d\d?(?:[:h]\d|\.\d\d\.| ?[ap]m)){_CLOCK}{_AFTER}\s*".encode(), re.I),
 ]
 _ZONES = {"z": 0, "utc": 0, "gmt": 0, "wet": 0, "bst": 1, "west": 1, "cet": 1, "cest": 2, "eet": 2, "eest": 3}
@@ -110,7 +109,7 @@ def _month_starts() -> Array:
 def to_dates(year: Array, month: Array, day: Array) -> Array:
     """The midnight that starts each date, or `NO_TIME` if there is no such date."""
     real = (year >= 1) & (year <= 9999) & (month >= 1) & (month <= 12) & (day >= 1)
-    index = np.where(real, year * 12 + month - 1, 0).astype(np.intp)
+    index = np.where(real, year.astype(np.intp) * 12 + month - 1, 0)
     days = _month_starts()[index] + np.where(real, day, 1).astype(np.int64) - 1
     return np.where(real & (days < _month_starts()[index + 1]), days * DAY, NO_TIME)
 
@@ -157,28 +156,30 @@ def _full_year(year: Array) -> Array:
 
 
 def _loose_dates(fields: Array, cells: Array, dayfirst: bool | None, notes: list[str]) -> Array:
-    year, one, two = fields
-    changes = np.count_nonzero(np.diff(fields), axis=1)
+    changed = fields[:, 1:] != fields[:, :-1]
+    starts, changes = np.flatnonzero(np.append(True, changed.any(axis=0))), changed.sum(axis=1)
+    year, one, two = fields[:, starts]  # once for each run of rows with the same date
     if dayfirst is None and year.max() <= 31 and changes[0] > changes[1:].max():
-        notes.append("Read the dates as year, month, day.")
-        return to_dates(_full_year(one), two, year)
-    if _day_comes_first(_full_year(year), one, two, cells, dayfirst):
-        notes.append("Read the dates with the day first.")
-        return to_dates(_full_year(year), two, one)
-    notes.append("Read the dates with the month first.")
-    return to_dates(_full_year(year), one, two)
+        order, dates = "year", to_dates(_full_year(one), two, year)
+    elif _day_comes_first(_full_year(year), one, two, cells[starts], dayfirst):
+        order, dates = "day", to_dates(_full_year(year), two, one)
+    else:
+        order, dates = "month", to_dates(_full_year(year), one, two)
+    notes.append(f"Read the dates with the {order} first.")
+    return np.repeat(dates, np.diff(starts, append=len(cells)))
 
 
 def parse_stamps(cells: Array, dated: bool, dayfirst: bool | None, notes: list[str]) -> Stamps:
     """Parse byte strings that hold a date and perhaps a time or, unless `dated`, a time alone."""
     n = len(cells)
     stamps = Stamps(np.full(n, NO_TIME), np.full(n, NO_TIME), np.full(n, NO_OFFSET, np.int16))
-    fields, loose = np.zeros((3, n), np.int32), np.zeros(n, bool)
+    fields, loose = np.zeros((3, n), np.int16), np.zeros(n, bool)
     for start in range(0, n, 2**15):
         for shape, found, digits in _shapes(cells[start : start + 2**15]):
             if not (match := match_stamp(shape, dated)):
                 continue
-            rows, parts = found + start, match.groupdict()
+            unbroken, parts = found[-1] - found[0] < len(found), match.groupdict()
+            rows = slice(start + found[0], start + found[-1] + 1) if unbroken else start + found
             stamps.time[rows], stamps.offset[rows] = _time_of_day(match, digits), _offset(match, digits)
             if "one" in parts:
                 fields[:, rows], loose[rows] = [_field(match, digits, name) for name in ("year", "one", "two")], True
@@ -211,10 +212,25 @@ def _round_days(days: Array) -> Array:
     return (days * (DAY / unit)).round().astype(np.int64) * unit
 
 
+def _epochs(numbers: Array, typical: float, notes: list[str]) -> Array:
+    units = {"seconds": 1e6, "milliseconds": 1e3, "microseconds": 1.0, "nanoseconds": 1e-3}
+    usual = next(name for name, scale in units.items() if abs(typical) * scale < 1e16 or name == "nanoseconds")
+    centre, times, used = typical * units[usual], numbers * units[usual], [usual]
+    far = np.flatnonzero((times < centre / 100) | (times > centre * 100))
+    for name, scale in units.items():
+        if len(rows := far[np.abs(numbers[far] * scale - centre) < centre / 3]):
+            times[rows] = numbers[rows] * scale
+            used.append(name)
+    notes.append(f"Read the times as {' and '.join(used)} since 1970, in UTC.")
+    return times.clip(-4e18, 4e18, out=times).round(out=times).astype(np.int64)
+
+
 def stamps_from_numbers(numbers: Array, notes: list[str]) -> Stamps:
     """Read numbers as packed dates, spreadsheet days or epochs."""
-    known = (numbers > 0) & (numbers < 9e18)
-    typical = float(np.median(numbers[known][:: len(numbers) // 1000 + 1])) if known.any() else 0.0
+    known = np.abs(numbers) < 9e18
+    typical = (
+        float(np.quantile(numbers[known][:: len(numbers) // 1000 + 1], 0.5, method="lower")) if known.any() else 0.0
+    )
     numbers, offset = np.where(known, numbers, 0), np.full(len(numbers), NO_OFFSET, np.int16)
     for scale in (1, 100, 10**4, 10**6):
         if (1.7e7 if scale == 1 else 1.95e7) < typical / scale < 2.1e7:
@@ -224,15 +240,10 @@ def stamps_from_numbers(numbers: Array, notes: list[str]) -> Stamps:
             )
     if 1e4 < typical < 1e5:
         notes.append("Read the times as a spreadsheet's count of days.")
-        times = _round_days(np.minimum(numbers, 3e6) - 25569)
+        times = _round_days(numbers.clip(-1e6, 3e6) - 25569)
     else:
-        known &= numbers >= 1e8
-        unit = np.searchsorted([1e11, 1e14, 1e17], numbers)
-        used = np.array(["seconds", "milliseconds", "microseconds", "nanoseconds"])[
-            np.bincount(unit[known], minlength=4) > 0
-        ]
-        notes.append(f"Read the times as {' and '.join(used)} since 1970, in UTC.")
-        times, offset[:] = (numbers * np.array([1e6, 1e3, 1, 1e-3])[unit]).round().astype(np.int64), 0
+        known &= abs(typical) >= 1e7
+        times, offset[:] = _epochs(numbers, typical, notes), 0
     return Stamps(np.where(known, times // DAY * DAY, NO_TIME), times % DAY, offset)
 
 

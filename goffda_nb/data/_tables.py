@@ -21,6 +21,7 @@ import pandas as pd
 from ..core._summary import counted
 from ..core._validation import InputError
 from ._numbers import is_missing, is_number, to_number
+from ._sources import MAX_COLUMNS
 from ._stamps import match_stamp
 
 # %% ../../nbs/data/05_tables.ipynb #4de014d0
@@ -61,15 +62,31 @@ class Column:
     def __str__(self) -> str:
         return repr(self.name) if self.name else f"column {self.index + 1}"
 
-# %% ../../nbs/data/05_tables.ipynb #50bc1e32
+# %% ../../nbs/data/05_tables.ipynb #336d9b6c
+class _UnderHeader(io.BytesIO):
+    """A header line, and then `data` from `start` on, without a copy."""
+
+    def __init__(self, header: bytes, data: bytes, start: int) -> None:
+        super().__init__(data)
+        self.seek(start)
+        self.header = header
+
+    def read(self, size: int | None = -1, /) -> bytes:
+        header, self.header = self.header, b""
+        return header or super().read(size)
+
+    read1 = read
+
+
 @dataclass
 class Table:
     """Columns, and the text or the frame that holds their rows."""
 
     columns: list[Column]
-    body: bytes | memoryview | pd.DataFrame
+    body: bytes | pd.DataFrame
     separator: str = ""
     first_line: int = 1
+    start: int = 0  # where that line begins in the text
 
     def blocks(self, texts: Sequence[Column], numbers: Sequence[Column], decimal: str) -> Iterator[pd.DataFrame]:
         """The rows in order, with columns named by position."""
@@ -77,17 +94,17 @@ class Table:
             yield self.body
             return
         spare, widths = len(self.columns), {column.index: 24 + max(map(len, column.cells)) for column in texts}
-        text = self.separator.join(map(str, range(spare + 1))).encode() + b"\n" + self.body
+        text = _UnderHeader(self.separator.join(map(str, range(spare + 1))).encode() + b"\n", self.body, self.start)
         options: dict[str, Any] = {
             "sep": r"\s+" if self.separator == " " else self.separator,
             "usecols": [*widths, *(column.index for column in numbers), spare],
             "dtype": {str(index): f"S{min(width, 128)}" for index, width in (widths | {spare: 1}).items()},
-            "chunksize": max(2**21 // (spare + 1), 1000),
+            "chunksize": max(2**19 // (spare + 1), 1000),
         }
         fixed = {"index_col": False, "skip_blank_lines": False, "skipinitialspace": True, "low_memory": False}
         rows = 0
         try:
-            for block in pd.read_csv(io.BytesIO(text), decimal=decimal, **fixed, **options):
+            for block in pd.read_csv(text, decimal=decimal, **fixed, **options):
                 block.columns, block.index = block.columns.astype(int), block.index + self.first_line
                 if (extra := block[spare].to_numpy().astype("S1") != b"").any():
                     raise InputError(
@@ -98,14 +115,14 @@ class Table:
                 yield block
         except pd.errors.ParserError as error:
             raise InputError(f"A quotation mark is never closed, or the text is no table ({error}).") from None
-        if b'"' in text and rows < text.count(b"\n") - 1:
-            _check_quotes(text, self.first_line)
+        if b'"' in self.body and rows < self.body.count(b"\n", self.start, -1) + 1:
+            _check_quotes(self.body[self.start :], self.first_line)
 
 
 def _check_quotes(text: bytes, first_line: int) -> None:
     """A quoted remark may run over several lines, but a stray quote must not swallow rows of data."""
     inside = False
-    for number, line in enumerate(text.split(b"\n"), first_line - 1):
+    for number, line in enumerate(text.split(b"\n"), first_line):
         if inside and 2 * len(re.findall(rb"\d", line)) > len(line):
             raise InputError(f"Line {number} is inside a quotation that an earlier line left open. Remove that quote.")
         inside ^= line.count(b'"') % 2 == 1
@@ -137,18 +154,20 @@ def _split(line: str, separator: str) -> list[str]:
 
 
 def _separator(lines: list[str], decimal: str | None) -> str:
-    body = [line for line in lines if re.search(r"\d", line)]
+    body = [line for line in lines if re.search(r"\d", line) and not line.startswith("#")]
     body = body[len(body) // 3 :]
     body = body[:: len(body) // 12 + 1]
     headed = "," not in next(line for line in lines if line.strip()) and not is_number(lines[0])
     if (decimal == "," or headed) and all(re.fullmatch(r"[-+]?\d+(,\d+)?\s*", line) for line in body):
         return "\t"
-    scores = {}
+    scores: dict[str, int] = {}
     for separator in _SEPARATORS:
         rows = [_split(line, separator) if separator in line else [] for line in body]
         if rows and statistics.median(map(len, rows)) > 1:
             cells = [cell for row in rows for cell in row[:30] if cell_kind(cell) != "text"]
-            scores[separator] = sum(map(str.isdigit, "".join(cells)))
+            lumps = [cell for row in rows for cell in row[:30] if cell not in cells and set(cell) & set(scores)]
+            if separator != " " or len(lumps) < len(rows):
+                scores[separator] = sum(map(str.isdigit, "".join(cells)))
     return next((mark for mark, score in scores.items() if score >= 0.6 * max(scores.values())), "\t")
 
 
@@ -156,14 +175,20 @@ def _sample_lines(data: bytes) -> tuple[list[bytes], list[bytes]]:
     """The first lines, and some from all over the rest."""
     stream = io.BytesIO(data)
     head: list[bytes] = []
-    while len(head) < 400 and (len(head) < 30 or stream.tell() < 2**18) and (line := stream.readline()):
+    filled = 0
+    while (
+        filled < 400 and len(head) < 10_000 and (filled < 30 or stream.tell() < 2**18) and (line := stream.readline())
+    ):
+        if max(line.count(mark.encode()) for mark in "\t;|,") > MAX_COLUMNS or len(line) > 40 * MAX_COLUMNS:
+            raise InputError(f"Line {len(head) + 1} is longer than the limit of {MAX_COLUMNS:,} columns.")
         head.append(line)
+        filled += line.strip()[:1] not in (b"", b"#")
     rest = []
-    for place in np.linspace(stream.tell(), len(data), len(head) // 2, endpoint=False).astype(int):
+    for place in np.linspace(stream.tell(), len(data), filled // 2, endpoint=False).astype(int):
         if place >= stream.tell():
             stream.seek(place)
             stream.readline()
-            rest.append(stream.readline())
+            rest.append(stream.readline(40 * MAX_COLUMNS))
     return head, rest
 
 # %% ../../nbs/data/05_tables.ipynb #5659e925
@@ -186,12 +211,23 @@ def _is_grid(row: list[str]) -> bool:
     return len(steps) > 1 and bool(np.isfinite(steps).all() and 0 < steps.max() < 1.1 * steps.min())
 
 
+def _is_damaged(row: list[str], kinds: dict[int, str]) -> bool:
+    """Whether a row just above the data is data too, with a missing value or a slip in it."""
+    cells = [row[index] for index, kind in kinds.items() if kind == "number" and index < len(row)]
+    if len(kinds) == 1 and len(row) <= 1:
+        return all(is_missing(cell) or re.fullmatch(r"\D+ -?\d+[.,]\d+", cell) for cell in cells)
+    numbers = [number for cell in cells if (number := to_number(cell, "," if "," in cell else ".")) is not None]
+    rising = len(numbers) > 1 and bool((np.diff(numbers) > 0).all())
+    return len(row) > max(kinds) and 2 * len(numbers) > len(cells) and not rising and bool(row[0])
+
+
 def _first_data_row(rows: list[list[str]], kinds: dict[int, str]) -> int:
     filled = [number for number, row in enumerate(rows) if any(row)]
-    for number, after in zip(filled, [*filled[1:], filled[-1]], strict=True):
+    for number, after in zip(filled, filled[1:] + filled[-1:], strict=True):
         titled = len(kinds) > 1 and _is_heading(rows[after], kinds) and after != filled[-1]
         if _is_data(rows[number], kinds) and not titled:
-            return after if _is_grid(rows[number]) and not _is_grid(rows[after]) else number
+            numbered = not rows[number][0] and rows[after][0] == "0"
+            return after if numbered or (_is_grid(rows[number]) and not _is_grid(rows[after])) else number
     raise InputError("Found no rows of data in the first lines of the file. Delete the text above the table.")
 
 # %% ../../nbs/data/05_tables.ipynb #20fee49d
@@ -212,7 +248,7 @@ def _headings(above: list[list[str]], kinds: dict[int, str], width: int) -> list
     if not rows or (len(kinds) > 2 and max(len(set(row) - {""}) for row in rows) < 2):
         return []
     if len(rows[0]) == max(kinds) == width - 1:
-        if TIME_WORDS.search(words(rows[0][0])):
+        if TIME_WORDS.search(words(rows[0][0])) and kinds.get(1) != "time":
             raise InputError(
                 f"The header has {counted(width - 1, 'field')} but the rows have {width}. If the numbers contain the "
                 "separator, as with decimal commas, export the file with semicolons. Otherwise complete the header."
@@ -235,9 +271,9 @@ def _columns(headings: list[list[str]], body: list[list[str]], width: int) -> li
 def text_table(data: bytes, decimal: str | None, notes: list[str]) -> Table:
     """Work out the layout of UTF-8 text."""
     head, rest = _sample_lines(data)
-    lines = [line.decode().rstrip("\n") for line in head + rest]
+    lines = [line.decode(errors="replace").rstrip("\r\n") for line in head + rest]
     if not any(line.strip() for line in lines):
-        raise InputError("The file is empty.")
+        raise InputError("The file is empty, or starts with thousands of empty lines.")
     if re.match(r"\s*(<!doctype|<html|<\?xml|%pdf|[\[{]\s*[\[{\"])", "".join(lines[:3]), re.I):
         raise InputError("The file is a web page, XML, PDF or JSON, not a table. Export the data as CSV.")
     separator = _separator(lines, decimal)
@@ -254,10 +290,14 @@ def text_table(data: bytes, decimal: str | None, notes: list[str]) -> Table:
     if not kinds:
         raise InputError("The file is no table: none of its columns holds numbers or times. Export the data as CSV.")
     first = _first_data_row(rows[: len(head)], kinds)
+    while first and _is_damaged(rows[first - 1], kinds):
+        if not any(map(any, rows[: first - 1])) and list(map(cell_kind, rows[first - 1])) != ["empty"]:
+            break  # it is the only candidate for a header
+        first -= 1
     headings = _headings(rows[:first], kinds, width)
     above = sum(any(line.strip(' ,;\t"')) for line in lines[:first])
     layout = f"Fields are separated by {_SEPARATORS[separator]}" if width > 1 else "The file has one column"
     notes.append(f"{layout}, and the data start on line {first + 1}{'' if headings or above else ', with no header'}.")
     width = max(width, len(headings[0]) if headings else 0)
     columns = _columns(headings, [row for row in rows[first:] if any(row)], width)
-    return Table(columns, memoryview(data)[sum(map(len, head[:first])) :], separator, first + 1)
+    return Table(columns, data, separator, first + 1, sum(map(len, head[:first])))
