@@ -9,8 +9,10 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 from numpy.testing import assert_array_equal
+from threadpoolctl import threadpool_info
 
 import goffda_nb as gof
+from goffda_nb.core._threads import serial_blas
 
 SEEDS = st.integers(0, 10_000)
 SCALES = st.builds(lambda sign, power: sign * 10.0**power, st.sampled_from([-1, 1]), st.floats(-9, 9))
@@ -51,6 +53,20 @@ def test_results_ignore_the_number_of_threads(seed, count):
 def test_concurrent_callers_agree():
     with ThreadPoolExecutor(4) as pool:
         assert len(set(pool.map(lambda _: gof.ou_test(path(0), n_resamples=99, rng=0).to_json(), range(4)))) == 1
+
+
+def test_blas_is_held_to_one_thread_whichever_thread_asks():
+    def counts():
+        return {library["num_threads"] for library in threadpool_info() if library["user_api"] == "blas"}
+
+    def held():
+        with serial_blas:
+            return counts()
+
+    before = counts()
+    with ThreadPoolExecutor(1) as pool:
+        assert held() == pool.submit(held).result() == held() == {1}
+    assert counts() == before
 
 
 def test_a_result_records_a_seed_that_repeats_it():

@@ -69,11 +69,21 @@ class _SerialBlas(contextlib.ContextDecorator):
         self._users = 0
         self._controller: Any = None
 
+    def _hand_back(self) -> None:
+        for library in self._controller.lib_controllers:
+            getattr(library, "clear_controlling_thread", lambda: None)()
+
+    def limit(self) -> Any:
+        """Hold BLAS to one thread, and return what can undo that."""
+        self._controller = self._controller or ThreadpoolController()
+        limit = self._controller.limit(limits=1, user_api="blas")
+        self._hand_back()
+        return limit
+
     def __enter__(self) -> None:
         with self._lock:
             if self._users == 0:
-                self._controller = self._controller or ThreadpoolController()
-                self._limit = self._controller.limit(limits=1, user_api="blas")
+                self._limit = self.limit()
             self._users += 1
 
     def __exit__(self, *error: object) -> None:
@@ -81,6 +91,7 @@ class _SerialBlas(contextlib.ContextDecorator):
             self._users -= 1
             if self._users == 0:
                 self._limit.restore_original_limits()
+                self._hand_back()
 
 
 serial_blas = _SerialBlas()
@@ -121,7 +132,7 @@ def run_jobs(work: Callable[[Job], Out], jobs: Sequence[Job], label: str) -> Ite
                 report(done)
                 yield work(job)
             return
-        pool = ThreadPoolExecutor(count)
+        pool = ThreadPoolExecutor(count, initializer=serial_blas.limit)
         try:
             queue: deque[Future[Out]] = deque(pool.submit(work, job) for job in jobs[: 2 * count])
             for done in range(len(jobs)):
