@@ -1,6 +1,7 @@
 """Build goffda_nb from the metadata in settings.ini."""
 
 from configparser import ConfigParser
+from glob import glob
 from pathlib import Path
 
 from setuptools import find_packages, setup
@@ -24,8 +25,12 @@ setup(
     package_data={
         "goffda_nb": ["py.typed"],
         "goffda_nb.data": ["buoy/*"],
+        "goffda_nb.studies": ["tables/*.csv"],
+        "goffda_nb.ui": ["launcher/*"],
         "goffda_nb.tutorials": ["*.ipynb"],
     },
+    # jupyter-app-launcher, in the lab extra, looks here for its tiles.
+    data_files=[("share/jupyter/jupyter_app_launcher", sorted(glob("goffda_nb/ui/launcher/*.*")))],
     install_requires=settings["requirements"].split(),
     extras_require={
         key.removeprefix("extra_"): value.split() for key, value in settings.items() if key.startswith("extra_")

@@ -100,9 +100,7 @@ def peers() -> None:
             B * statistics.mean(map(timer, paths)) for timer in (partial(r_seconds, "fit"), baseline.fit_seconds)
         )
         row(f"ou_test, {name}, {curves.shape[0]} × {curves.shape[1]}", default, compat, r, plain)
-    print(
-        f"\nFor ou_test, R and the baseline are {FITS} stage 2 fits multiplied up to {B:,}, without stage 1."
-    )
+    print(f"\nFor ou_test, R and the baseline are {FITS} stage 2 fits multiplied up to {B:,}, without stage 1.")
 
 
 def report() -> None:

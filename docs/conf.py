@@ -35,9 +35,11 @@ def _list_public_names(app: Any, name: str, source: list[str]) -> None:
     for public, module in goffda_nb._MODULES.items():
         if layer != (layer := module.split(".")[0]):
             source[0] += f"\n## {'Plots and widgets' if layer == 'ui' else layer.capitalize()}\n"
-        is_class = isinstance(getattr(goffda_nb, public), type)
-        members = "\n   :members:\n   :inherited-members: BaseEstimator, DataFrame, ValueError, VBox" if is_class else ""
-        source[0] += f"\n```{{eval-rst}}\n.. auto{'class' if is_class else 'function'}:: goffda_nb.{public}{members}\n```\n"
+        directive = f"autofunction:: goffda_nb.{public}"
+        if isinstance(getattr(goffda_nb, public), type):
+            foreign = "BaseEstimator, DataFrame, ValueError, VBox"
+            directive = f"autoclass:: goffda_nb.{public}\n   :members:\n   :inherited-members: {foreign}"
+        source[0] += f"\n```{{eval-rst}}\n.. {directive}\n```\n"
 
 
 def _add_contents(app: Any, name: str, source: list[str]) -> None:

@@ -10,7 +10,6 @@ import itertools
 from collections.abc import Iterable
 from typing import Any
 
-import numpy as np
 import pandas as pd
 
 import goffda_nb

@@ -14,9 +14,9 @@ from collections.abc import Sequence
 from importlib.metadata import version
 from typing import NoReturn
 
-from . import _cli_input, _cli_studies, _cli_tests
+from . import _cli_input, _cli_lab, _cli_studies, _cli_tests
 
-_COMMAND_GROUPS = [_cli_tests, _cli_input, _cli_studies]
+_COMMAND_GROUPS = [_cli_tests, _cli_input, _cli_studies, _cli_lab]
 
 
 class _Parser(argparse.ArgumentParser):

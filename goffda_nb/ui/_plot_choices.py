@@ -14,7 +14,7 @@ from matplotlib.colors import LinearSegmentedColormap, TwoSlopeNorm
 from ..core._summary import format_p
 from ..inference._order import OrderSelection
 from ..studies._sensitivity import SensitivityTable
-from ._axes import BLUE, GREEN, GREY, ORANGE, panel, title
+from ._axes import BLUE, GREEN, GREY, ORANGE, headroom, panel, plain_log, title
 
 # %% ../../nbs/ui/05_plot_choices.ipynb #0ff38efe
 def plot_order(result: OrderSelection, ax: Any = None) -> Any:
@@ -30,9 +30,11 @@ def plot_order(result: OrderSelection, ax: Any = None) -> Any:
         ax.semilogy(table.index + shift, table[name].clip(lower=floor), marker, color=colour, markersize=8, label=label)
     ax.axhspan(floor / 2, level, color=ORANGE, alpha=0.12, linewidth=0, label=f"fails: p < {level:g}")
     if result.order is not None:
-        ax.axvline(result.order, color=GREY, linestyle=":", zorder=0)
+        ax.axvline(result.order, ymax=0.88, color=GREY, linestyle=":", zorder=0)
     ax.set(xlabel="order", ylabel="p-value", xticks=table.index, xlim=(-0.5, len(table) - 0.5), ylim=(floor / 2, 1.5))
-    ax.legend(frameon=False, fontsize=8, loc="upper left")
+    plain_log(ax.yaxis)
+    ax.set_yticks([tick for tick in ax.get_yticks() if floor / 2 <= tick <= 1])
+    headroom(ax, 0.12, ncols=3)
     title(ax, "No order fits" if result.order is None else f"Order {result.order} is the first that passes")
     return ax
 
@@ -47,7 +49,7 @@ def plot_sensitivity(table: SensitivityTable, ax: Any = None) -> Any:
     ax.imshow(np.log10(grid.clip(lower=1e-12)), cmap=colours, norm=norm, aspect="auto")
     for (row, column), p in np.ndenumerate(grid.to_numpy()):
         text, weight = format_p(p, table.attrs["n_resamples"]), "bold" if p < alpha else "normal"
-        ax.text(column, row, text, ha="center", va="center", color="black", fontweight=weight)
+        ax.text(column, row, text, ha="center", va="center", color="#111111", fontweight=weight)
     ax.set_xticks(range(grid.shape[1]), map(str, grid.columns))
     ax.set_yticks(range(len(grid)), grid.index)
     ax.set(xlabel="explained variance", ylabel="procedure, penalty rule")

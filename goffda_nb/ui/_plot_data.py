@@ -11,17 +11,22 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 import pandas as pd
+from matplotlib import colormaps
 from matplotlib.collections import LineCollection
+from matplotlib.colors import ListedColormap
 
 from ..data._curves import Curves, describe
 from ..data._inputs import as_curves
 from ..models._ou_fit import OUFit
-from ._axes import BLUE, GREY, panel, title
+from ._axes import BLUE, GREY, headroom, panel, title
 
 if TYPE_CHECKING:
     from goffda_nb.models._arh import Forecast
 
 # %% ../../nbs/ui/02_plot_data.ipynb #d21b4af0
+_TIME = ListedColormap(colormaps["viridis"](np.linspace(0.2, 0.92, 256)))  # the ends vanish on black and on white
+
+
 def _lines(ax: Any, curves: Curves, end_to_end: bool) -> Any:
     n, m = curves.shape
     rows, columns = np.arange(0, n, -(-n // 1000)), np.arange(0, m, -(-m // 500))
@@ -29,7 +34,8 @@ def _lines(ax: Any, curves: Curves, end_to_end: bool) -> Any:
     if end_to_end:
         x = rows[:, None] + np.broadcast_to(columns / m, x.shape) * -(-n // 1000)
     segments: Any = np.stack([x, curves.values[np.ix_(rows, columns)]], axis=2)
-    lines = LineCollection(segments, array=rows, cmap="viridis", linewidths=0.7, alpha=1 if end_to_end else 0.7)
+    lines = LineCollection(segments, array=rows, cmap=_TIME, linewidths=0.7, alpha=1 if end_to_end else 0.7)
+    lines.set_rasterized(True)  # hundreds of thousands of points would swell a PDF or an SVG
     ax.add_collection(lines)
     ax.autoscale()
     ax.margins(x=0)
@@ -40,7 +46,9 @@ def _lines(ax: Any, curves: Curves, end_to_end: bool) -> Any:
 def _label_time(axis: Any, curves: Curves) -> None:
     if not isinstance(curves.labels, pd.RangeIndex):
         at = np.unique(np.linspace(0, len(curves) - 1, 4).astype(int))
-        axis.set_ticks(at, [str(curves.labels[i])[:16].removesuffix(" 00:00") for i in at], parse_math=False)
+        labels = [str(curves.labels[i])[:16].removesuffix(" 00:00") for i in at]
+        dated = isinstance(curves.labels, pd.DatetimeIndex)
+        axis.set_ticks(at, [label.replace(" ", "\n") for label in labels] if dated else labels, parse_math=False)
 
 
 def plot_path(curves: Any, ax: Any = None) -> Any:
@@ -48,7 +56,7 @@ def plot_path(curves: Any, ax: Any = None) -> Any:
     curves, ax = as_curves(curves), panel(ax)
     _, thinned = _lines(ax, curves, end_to_end=True)
     _label_time(ax.xaxis, curves)
-    ax.set_xlabel("time, in curves")
+    ax.set_xlabel("time" if isinstance(curves.labels, pd.DatetimeIndex) else "time, in curves")
     title(ax, (curves.name or "The path") + thinned)
     return ax
 
@@ -57,7 +65,8 @@ def plot_curves(curves: Any, ax: Any = None) -> Any:
     """Draw the curves over one another, coloured by time."""
     curves, ax = as_curves(curves), panel(ax)
     lines, thinned = _lines(ax, curves, end_to_end=False)
-    _label_time(ax.figure.colorbar(lines, ax=ax, label="curve").ax.yaxis, curves)
+    label = "" if isinstance(curves.labels, pd.DatetimeIndex) else "curve"
+    _label_time(ax.figure.colorbar(lines, ax=ax, label=label).ax.yaxis, curves)
     ax.set_xlabel("time within a curve")
     title(ax, describe(curves).split(": ")[-1].split(", ")[0] + thinned)
     return ax
@@ -73,7 +82,7 @@ def plot_ou_fit(fit: OUFit, ax: Any = None) -> Any:
     ax.plot(time, np.exp(-fit.kappa * time), color=BLUE, label="estimate")
     ax.axhline(0.5, color=GREY, linestyle=":")
     ax.set(xlabel="time, in curves", ylabel="share of a departure left", ylim=(0, 1.03), xlim=(0, time[-1]))
-    ax.legend(frameon=False, fontsize=8)
+    headroom(ax, 0.12, ncols=2)
     title(ax, "No reversion seen" if fit.kappa == 0 else f"Half-life: {fit.half_life:.3g} curves")
     return ax
 
@@ -93,6 +102,6 @@ def plot_forecast(forecast: "Forecast", ax: Any = None) -> Any:
         future, forecast.lower.ravel(), forecast.upper.ravel(), color=BLUE, alpha=0.2, linewidth=0, label=band
     )
     ax.set(xlabel="time from the end of the data, in curves", ylabel="value")
-    ax.legend(frameon=False, fontsize=8)
+    headroom(ax, 0.15, ncols=3)
     title(ax, f"ARH({forecast.settings['order']}) forecast")
     return ax

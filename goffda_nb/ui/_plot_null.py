@@ -13,14 +13,14 @@ import numpy as np
 from ..core._validation import InputError
 from ..inference._ou_test import OUTestResult
 from ..inference._results import TestResult
-from ._axes import BLUE, GREY, ORANGE, panel, panels, title
+from ._axes import BLUE, GREY, ORANGE, headroom, panel, panels, title
 
 # %% ../../nbs/ui/03_plot_null.ipynb #a852559f
 def plot_null_distribution(result: TestResult, ax: Any = None) -> Any:
     """Draw a test's statistic against its null distribution."""
     ax, null = panel(ax), result.null_distribution
     if len(null):
-        ax.hist(null, bins=40, color=GREY, alpha=0.6, label="if the hypothesis were true")
+        ax.hist(null, bins=40, histtype="stepfilled", color=GREY, alpha=0.6, label="if the hypothesis were true")
         ax.set_ylabel("resamples")
     else:
         from scipy.stats import chi2  # slow to import, and seldom needed
@@ -36,10 +36,10 @@ def plot_null_distribution(result: TestResult, ax: Any = None) -> Any:
     else:
         ax.plot(edge, ax.get_ylim()[1] / 3, ">", color=colour, markersize=10, label=f"{label} (off the scale)")
     ax.set_xlabel("statistic")
-    ax.set_ylim(0, 1.25 * ax.get_ylim()[1])
-    ax.locator_params(axis="x", nbins=5)
+    ax.set_ylim(bottom=0)
+    ax.locator_params(nbins=5)
     ax.ticklabel_format(axis="x", scilimits=(-2, 4))
-    ax.legend(fontsize=8, loc="upper right", edgecolor="none")
+    headroom(ax, 0.25)
     title(ax, f"{result.name}, {result._p_is()}")
     return ax
 
@@ -60,6 +60,8 @@ def plot_residual_process(result: TestResult, ax: Any = None) -> Any:
     ax.step(x, process, where="post", color=ORANGE if result.reject else BLUE, label="observed")
     ax.axhline(0, color=GREY, linewidth=0.6)
     ax.set(xlabel="predictor's score on its first fitted component", ylabel="running sum of residuals")
-    ax.legend(frameon=False, fontsize=8)
+    ax.locator_params(nbins=5)
+    ax.ticklabel_format(scilimits=(-2, 4))
+    headroom(ax, 0.15, ncols=2)
     title(ax, "Residual process")
     return ax

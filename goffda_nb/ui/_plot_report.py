@@ -12,7 +12,7 @@ from typing import Any
 from ..core._validation import InputError
 from ..inference._ou_report import OUReport
 from ..inference._results import TestResult
-from ._axes import BLUE, GREY, ORANGE, panel, panels, title
+from ._axes import BLUE, GREY, ORANGE, headroom, panel, panels, plain_log, title
 from ._plot_data import plot_ou_fit
 from ._plot_null import plot_null_distribution
 
@@ -38,12 +38,15 @@ def plot_check(check: TestResult, ax: Any = None) -> Any:
     ax.plot(x, y, style, color=ORANGE if check.reject else BLUE, linewidth=1, label="data")
     if name == "tails":
         ax.set_yscale("log", nonpositive="mask")
-        ax.set_ylim(y[y > 0].min() / 3, 3 * y.max())
+        ax.set_ylim(y[y > 0].min() / 3, 2 * y.max())
+        plain_log(ax.yaxis)
     elif "volatility" in _AXES[name][1]:
-        ax.set_ylim(0, 1.25 * ax.get_ylim()[1])
+        ax.set_ylim(bottom=0)
+    else:
+        ax.ticklabel_format(axis="y", scilimits=(-2, 4))
     ax.set(xlabel=_AXES[name][0], ylabel=_AXES[name][1])
     ax.locator_params(axis="x", nbins=5)
-    ax.legend(frameon=False, fontsize=8, ncols=2)
+    headroom(ax, 0.15, ncols=2)
     title(ax, f"{check.name}, {check._p_is()}\n" + textwrap.fill(check.finding.split(";")[0].split(", and")[0], 38))
     return ax
 

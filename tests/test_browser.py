@@ -1,0 +1,157 @@
+"""`goffda-nb lab` and the explorer, in real JupyterLab in headless Chromium."""
+
+import contextlib
+import json
+import os
+import queue
+import re
+import shutil
+import subprocess
+import sys
+import threading
+import urllib.error
+import urllib.request
+
+import numpy as np
+import pandas as pd
+import pytest
+
+import goffda_nb as gof
+
+pytest.importorskip("jupyterlab", reason="the browser test needs the lab extra")
+pytest.importorskip("jupyter_app_launcher", reason="the browser test needs the lab extra")
+playwright = pytest.importorskip("playwright.sync_api", reason="the browser test needs playwright")
+expect = playwright.expect
+
+CHROMIUM = next(filter(None, map(shutil.which, ["chromium", "chromium-browser", "google-chrome"])), None)
+FLAGS = ["--disable-gpu", "--disable-quic", "--disable-background-networking", "--disable-component-update"]
+PATIENCE = 240  # seconds: the kernel may have to compile on a busy machine
+
+pytestmark = pytest.mark.skipif(not CHROMIUM, reason="the browser test needs chromium on PATH")
+
+
+@contextlib.contextmanager
+def lab(home):
+    """Run `goffda-nb lab` with all of Jupyter's files under `home`, and yield the address that it prints."""
+    config = {
+        # A careless user's settings, which the command must overrule. The host is another loopback name.
+        "IdentityProvider": {"token": ""},
+        "ServerApp": {"ip": "localhost"},
+        # Keep JupyterLab off the network.
+        "LabApp": {
+            "news_url": None,
+            "check_for_updates_class": "jupyterlab.NeverCheckForUpdate",
+            "extension_manager": "readonly",
+        },
+    }
+    (home / "config").mkdir(parents=True, exist_ok=True)
+    (home / "config" / "jupyter_server_config.json").write_text(json.dumps(config))
+    folders = {"JUPYTER_CONFIG_DIR": "config", "JUPYTER_DATA_DIR": "data", "JUPYTER_RUNTIME_DIR": "run"}
+    env = os.environ | {name: str(home / part) for name, part in (folders | {"IPYTHONDIR": "ipython"}).items()}
+    main = "import sys; from goffda_nb.ui._cli import main; sys.exit(main())"
+    command = [sys.executable, "-c", main, "lab", "work", "--port", "0", "--no-browser", "--allow-root"]
+    pipes = {"stdin": subprocess.DEVNULL, "stdout": subprocess.PIPE, "stderr": subprocess.STDOUT}
+    with subprocess.Popen(command, cwd=home, env=env, text=True, **pipes) as server:
+        lines = queue.Queue()
+        reader = threading.Thread(target=lambda: [*map(lines.put, server.stdout), lines.put(None)], daemon=True)
+        reader.start()
+        try:
+            log = ""
+            while not (address := re.search(r"http://\S+/lab\?token=\w+", log)):
+                line = lines.get(timeout=PATIENCE)
+                assert line is not None, log
+                log += line
+            yield address[0]
+        finally:
+            server.terminate()
+            try:
+                server.wait(60)
+            finally:
+                server.kill()
+                reader.join(10)
+
+
+@contextlib.contextmanager
+def browser_page(address):
+    with playwright.sync_playwright() as driver:
+        browser = driver.chromium.launch(executable_path=CHROMIUM, args=FLAGS)
+        page = browser.new_page(viewport={"width": 1400, "height": 1300})
+        page.set_default_timeout(1000 * PATIENCE)
+        expect.set_options(timeout=1000 * PATIENCE)
+        page.goto(address)
+        yield page
+        browser.close()
+
+
+def open_tile(page):
+    """Do what the tile's notebook says, and return the explorer once it has drawn."""
+    page.locator(".jp-LauncherCard", has_text="goffda explorer").click()
+    cell = page.locator(".jp-CodeCell.jp-mod-active", has_text="gof.explore()")
+    expect(cell).to_be_visible()
+    expect(page.locator("#jp-main-statusbar")).to_contain_text("| Idle")
+    cell.locator(".cm-content").click()
+    page.keyboard.press("Shift+Enter")
+    app = page.locator(".gof-app")
+    expect(app.locator("figure svg")).to_have_count(2)
+    return app
+
+
+def slider(app, label):
+    return app.locator(".gof-field:visible", has=app.page.get_by_text(label, exact=True)).get_by_role("slider")
+
+
+def drag_to_the_end(handle):
+    handle.hover()
+    box, mouse = handle.bounding_box(), handle.page.mouse
+    mouse.down()
+    mouse.move(box["x"] + 200, box["y"] + box["height"] / 2, steps=4)
+    mouse.up()
+
+
+def expect_verdict(app, result):
+    shown = app.locator(".gof-page:not(.gof-stale)")
+    expect(shown).to_contain_text(f"Statistic{result.statistic:.6g}")
+    expect(shown).to_contain_text(f"p-value{result.pvalue:.3f}")
+    expect(shown).to_contain_text("Rejected at level 0.05" if result.reject else "Not rejected at level 0.05")
+
+
+def test_from_the_tile_to_a_verdict(tmp_path):
+    values = gof.simulate_ou(400, 288, kappa=0.5, sigma=1, rng=0).values.ravel()
+    times = pd.date_range("2024-01-01", periods=len(values), freq="5min", name="time")
+    upload = tmp_path / "rates.csv"
+    pd.DataFrame({"rate": values, "remark": np.repeat("x" * 60, len(values))}, times).to_csv(upload)
+    assert upload.stat().st_size > 10 * 2**20  # beyond Jupyter's usual limit on a message
+
+    with lab(tmp_path) as address, browser_page(address) as page:
+        assert address.startswith("http://127.0.0.1:")
+        direct = urllib.request.build_opener(urllib.request.ProxyHandler({}))
+        with pytest.raises(urllib.error.HTTPError, match="403"):
+            direct.open(address.split("/lab")[0] + "/api/contents", timeout=PATIENCE)
+        expect(page.locator(".jp-DirListing-content")).to_contain_text("07_widgets")
+
+        app = open_tile(page)
+        expect(app).to_contain_text("buoy B01")
+        app.get_by_role("button", name="ARH test").click()
+        expect_verdict(app, gof.arh_test(gof.load_buoy(), rng=0))
+        slider(app, "Order").press("ArrowRight")
+        expect_verdict(app, gof.arh_test(gof.load_buoy(), 2, rng=0))
+
+        with page.expect_file_chooser() as chooser:
+            app.get_by_role("button", name="Upload a file").click()
+        chooser.value.set_files(upload)
+        curves = gof.read_curves(upload)
+        expect_verdict(app, gof.arh_test(curves, 2, rng=0))
+        expect(app.locator(".gof-notes")).to_contain_text("400 curves of 288 points")
+        expect(app.locator(".gof-code")).to_contain_text("gof.read_curves('rates.csv')")
+
+        app.get_by_role("button", name="OU report").click()
+        drag_to_the_end(slider(app, "Resamples"))  # minutes of work
+        expect(app).to_contain_text("99999")
+        expect(app.locator(".gof-status")).to_contain_text("OU bootstrap")
+        app.get_by_role("button", name="Cancel").click()
+        expect(app.locator(".gof-status")).to_contain_text("Cancelled.")
+        expect(app.locator("figure")).to_have_count(0)
+
+        app.get_by_role("button", name="Components").click()
+        expect(app.locator(".gof-page")).to_contain_text(f"summed up by {gof.FPCA().fit(curves).n_components_} comp")
+        expect(page.locator(".jp-OutputArea [data-mime-type='application/vnd.jupyter.stderr']")).to_have_count(0)

@@ -1,0 +1,275 @@
+"""The explorer, the playground and the power lab, driven through their controls without a browser."""
+
+import datetime
+import html
+import subprocess
+import sys
+import threading
+
+import numpy as np
+import pandas as pd
+import pytest
+from matplotlib import pyplot
+
+import goffda_nb as gof
+from goffda_nb.core._threads import progress, thread_count
+from goffda_nb.ui._background import Runner
+from goffda_nb.ui._power_lab import _answer
+from goffda_nb.ui._views import VIEWS
+
+PATIENCE = 300
+QUICK = {"n_resamples": 99}
+
+
+@pytest.fixture(scope="module")
+def curves():
+    return gof.simulate_ou(60, 24, kappa=0.5, sigma=1, rng=0)
+
+
+@pytest.fixture(scope="module")
+def series(curves):
+    return pd.Series(curves.values.ravel(), pd.date_range("2024-01-01", periods=curves.values.size, freq="h"))
+
+
+def shown(app):
+    return html.unescape(app.wait(PATIENCE)._display.page.value)
+
+
+def visible(app):
+    return {name for name, control in app.controls.items() if control.layout.display != "none"}
+
+
+def rerun(app, **names):
+    """The result of the code that the app shows."""
+    exec(app.code, names)
+    pyplot.close("all")
+    return names["result"]
+
+
+def fingerprint(result):
+    if isinstance(result, pd.DataFrame):
+        return result.to_json()
+    if hasattr(result, "to_json"):
+        return result.to_json()
+    return next(
+        getattr(result, name) for name in ("kernels_", "components_", "values") if hasattr(result, name)
+    ).tolist()
+
+
+def upload(app, name, content):
+    file = {"name": name, "type": "", "size": len(content), "content": memoryview(content)}
+    app._picker.upload.value = [file | {"last_modified": datetime.datetime.now(datetime.UTC)}]
+
+
+@pytest.mark.parametrize("view", VIEWS)
+def test_each_view_draws_and_its_code_reproduces_it(curves, view):
+    app = gof.explore(curves, view=view, explained_variance=0.95, **QUICK)
+    assert "<svg" in shown(app)
+    assert "gof-absent" not in shown(app)
+    assert visible(app) == {"view", "source", *VIEWS[view].controls}
+    assert fingerprint(rerun(app, curves=curves)) == fingerprint(app.result)
+
+
+def test_every_control_reaches_the_test(curves):
+    app, options = gof.explore(curves), {"order": 2, "explained_variance": 0.9, "method": "fpcr_l2", "penalty": "min"}
+    options |= {"n_resamples": 199, "alpha": 0.1, "rng": 7, "compat": "goffda"}
+    assert app.result.to_json() == gof.arh_test(curves, rng=0).to_json()
+    for name, value in options.items():
+        app.controls[name].value = value
+    assert app.result.to_json() == gof.arh_test(curves, **options).to_json()
+    assert app.set(compat=None).result.settings["compat"] is None
+
+
+@pytest.mark.parametrize(
+    ("settings", "message"),
+    [
+        ({"order": 11}, "from 0 to 10"),
+        ({"alpha": 2}, "alpha must be"),
+        ({"method": "ols"}, "must be one of"),
+        ({"kappa": -1}, "from 0 to 4"),
+        ({"colour": 1}, "no control called 'colour'"),
+    ],
+)
+def test_a_refused_setting_changes_nothing(curves, settings, message):
+    app = gof.explore(curves, **QUICK)
+    before = app.result
+    with pytest.raises(gof.InputError, match=message):
+        app.set(rng=5, **settings)
+    assert app.controls["rng"].value == 0
+    assert app.result is before
+
+
+def test_a_page_is_remembered_until_asked_again(curves):
+    app = gof.explore(curves, **QUICK)
+    first = app.result
+    assert app.set(order=2).result is not first
+    assert app.set(order=1).result is first
+    assert app.run().result is not first
+
+
+def test_an_error_is_a_sentence_and_the_app_recovers(curves):
+    app = gof.explore(curves[:25], order=9, **QUICK)
+    assert "Order 9 is too high for 25 curves" in shown(app)
+    assert (app.result, app.code) == (None, "")
+    assert app.set(order=1).result.name == "ARH(1) test"
+    assert "No penalty was searched for" in shown(app.set(view="model", method="fpcr"))
+    assert shown(app).count("<svg") == 3
+
+
+def test_an_upload_is_read_with_the_options_on_screen(series, tmp_path, monkeypatch):
+    content = pd.DataFrame({"a": series + 10, "b": -series}).rename_axis("time").to_csv().encode()
+    app = gof.explore(source="upload", view="arh", **QUICK)
+    assert "Press 'Upload a file'" in shown(app)
+    upload(app, "two.csv", content)
+    assert "Which column" in shown(app)
+    assert app._picker.options.selected_index == 0
+    app.set(column="a", period="12h", log=True)
+    expected = gof.read_curves(content, "12h", column="a", log=True)
+    np.testing.assert_array_equal(app.curves.values, expected.values)
+    assert html.escape(expected.notes[0]) in app._picker.notes.value
+    monkeypatch.chdir(tmp_path)
+    (tmp_path / "two.csv").write_bytes(content)
+    assert rerun(app).statistic == app.result.statistic
+    upload(app, "two.csv", content[: len(content) // 2].rpartition(b"\n")[0])
+    assert len(app.curves) < len(expected)
+
+
+def test_a_file_on_disk_is_read_again_when_asked(series, tmp_path):
+    path = tmp_path / "series.csv"
+    series.rename_axis("time").rename("x").to_csv(path)
+    app = gof.explore(path, view="components")
+    assert len(app.curves) == 60
+    series[:720].rename_axis("time").rename("x").to_csv(path)
+    assert len(app.run().curves) == 30
+    assert "absent.csv" in shown(app.set(path=tmp_path / "absent.csv"))
+    assert app.curves is None
+
+
+def test_a_bare_array_is_cut_from_the_app(curves):
+    app = gof.explore(curves.values.ravel(), **QUICK)
+    assert "points=" in shown(app)
+    assert "must be a whole number" in shown(app.set(points="many"))
+    assert app.set(points=24).result.pvalue == gof.arh_test(curves, rng=0, **QUICK).pvalue
+
+
+def test_names_from_the_data_are_not_markup(curves):
+    name = "<img src=x> $a_$"
+    app = gof.explore(gof.Curves(curves.values, name=name, notes=[name]), view="data").wait(PATIENCE)
+    assert "<svg" in app._display.page.value
+    assert "<img" not in app._display.page.value + app._picker.notes.value
+
+
+def test_cancel_stops_a_long_run_and_leaves_no_result(curves):
+    app, moving = gof.explore(curves, **QUICK).wait(PATIENCE), threading.Event()
+    app._display.status.observe(lambda change: "bootstrap" in change["new"] and moving.set(), "value")
+    app.set(view="ou", n_resamples=10_000_000)
+    assert moving.wait(PATIENCE)
+    with pytest.raises(TimeoutError):
+        app.wait(0)
+    thread = app._runner._thread
+    app._display.cancel.click()
+    assert app.result is None
+    assert app._display.status.value == "Cancelled."
+    thread.join(PATIENCE)
+    assert not thread.is_alive()
+    assert app.set(view="arh", **QUICK).result.name == "ARH(1) test"
+
+
+@pytest.mark.parametrize("fails", [False, True])
+def test_a_stale_answer_is_never_delivered(fails):
+    answers, ran, started, release = [], [], threading.Event(), threading.Event()
+
+    def slow():
+        started.set()
+        release.wait(PATIENCE)
+        return 1 / 0 if fails else "old"
+
+    runner = Runner(answers.append, lambda *report: None)
+    runner.submit(slow)
+    assert started.wait(PATIENCE)
+    for k in range(5):
+        runner.submit(lambda k=k: ran.append(k) or k)
+    release.set()
+    assert runner.wait(PATIENCE)
+    assert answers == ran == [4]
+
+
+def test_the_bar_follows_the_outer_loop_and_thread_limits_hold():
+    answers, labels = [], []
+
+    def work():
+        with progress("outer", 3) as outer, progress("inner", 2) as inner:
+            outer(0)
+            runner._current.reported = 0.0
+            inner(0)
+        return thread_count()
+
+    runner = Runner(answers.append, lambda label, share: labels.append(label))
+    with gof.threads(7):
+        runner.submit(work)
+    assert runner.wait(PATIENCE)
+    assert (answers, labels) == ([7], ["outer"])
+
+
+def test_python_exits_cleanly_in_the_middle_of_a_run():
+    code = (
+        "import atexit, threading, goffda_nb as gof\n"
+        "app, moving = gof.explore(view='ou', n_resamples=99_999), threading.Event()\n"
+        "atexit.register(lambda: print(app._page.result))\n"
+        "app._display.status.observe(lambda change: 'OU bootstrap' in change['new'] and moving.set(), 'value')\n"
+        "assert moving.wait(200)"
+    )
+    done = subprocess.run([sys.executable, "-c", code], capture_output=True, text=True, timeout=PATIENCE)
+    assert (done.returncode, done.stdout, done.stderr) == (0, "None\n", "")
+
+
+@pytest.mark.parametrize(
+    ("settings", "words"),
+    [
+        ({"process": "ou", "test": "ou_test"}, "this is an OU process"),
+        ({"process": "ckls", "gamma": 1.5}, "not OU. So the test is right to reject"),
+        ({"process": "radial", "test": "arh_test"}, "the drift is not linear"),
+        ({"process": "arh1", "nonlinearity": 1, "norm": 0.9, "n": 500}, "So the test is right to reject"),
+        ({"process": "arh2", "nonlinearity": 0.3}, "is not linear in the curve before it"),
+    ],
+)
+def test_the_playground_tells_the_truth_and_its_code_reproduces_it(settings, words):
+    app = gof.playground(grid_points=12, n_resamples=199, **settings)
+    assert words in shown(app)
+    assert fingerprint(rerun(app)) == fingerprint(app.result)
+
+
+def test_the_playground_suits_the_test_to_the_process_and_draws_new_samples():
+    app = gof.playground(n=50, grid_points=12, **QUICK)
+    app.controls["process"].value = "arh1"
+    first = app.result
+    assert first.name == "ARH(1) test"
+    assert {"norm", "nonlinearity"} <= visible(app)
+    assert "kappa" not in visible(app)
+    app._display.run.click()
+    assert app.result.statistic != first.statistic
+
+
+def test_the_power_lab_runs_when_asked_and_its_code_reproduces_it():
+    app = gof.power_lab(n=50, replicates=6, grid_points=12, **QUICK)
+    assert app.result is None
+    app._display.run.click()
+    assert app.result[["n", "replicates", "failed"]].to_numpy().tolist() == [[25, 6, 0], [50, 6, 0]]
+    np.testing.assert_array_equal(rerun(app).pvalues, app.result.pvalues)
+    assert app.set(test="check_ou").result is None
+    assert "cannot fall below 0.05" in shown(app)
+
+
+@pytest.mark.parametrize(
+    ("rates", "holds", "words"),
+    [
+        ([0.3, 0.85, 0.9], False, "50 curves look enough"),
+        ([0.8, 0.7, 0.9], False, "100 curves look enough"),
+        ([0.9, 0.9, 1.0], False, "Fewer were not tried"),
+        ([0.1, 0.9, 0.7], False, "100 curves are not enough"),
+        ([0.0, 0.1, 0.05], True, "false alarms came in 5%"),
+    ],
+)
+def test_the_power_lab_answers_from_the_rates(rates, holds, words):
+    table = pd.DataFrame({"n": [25, 50, 100], "rate": rates, "lower": 0, "upper": 1, "failed": 0, "replicates": 20})
+    assert words in _answer(table, holds).text
