@@ -51,4 +51,4 @@ def test_the_wheel_puts_the_tile_where_jupyter_looks(tmp_path):
     )
     with zipfile.ZipFile(next(tmp_path.glob("dist/*.whl"))) as wheel:
         shared = {Path(name).name for name in wheel.namelist() if "/data/share/jupyter/jupyter_app_launcher/" in name}
-    assert shared == {"jp_app_launcher_goffda_nb.yaml", "goffda_nb_explorer.ipynb", "goffda_nb.svg"}
+    assert shared == {"jp_app_launcher_goffda_nb.yaml", "goffda_nb_explorer.ipynb"}

@@ -118,8 +118,9 @@ def progress(label: str, total: int) -> Iterator[Callable[[int], None]]:
         yield lambda done: callback(label, done, total)
         return
     shape = "{desc}: {percentage:3.0f}%|{bar}| {remaining} left"
-    hide = False if "ipykernel" in sys.modules else None  # None: hidden unless standard error is a terminal
-    with tqdm(desc=label, total=total, delay=1.5, leave=False, disable=hide, bar_format=shape) as bar:
+    # A notebook paints standard error red. Elsewhere, None hides the bar unless standard error is a terminal.
+    file, hide = (sys.stdout, False) if "ipykernel" in sys.modules else (sys.stderr, None)
+    with tqdm(desc=label, total=total, delay=1.5, leave=False, file=file, disable=hide, bar_format=shape) as bar:
         yield lambda done: bar.update(done - bar.n)
 
 # %% ../../nbs/core/02_threads.ipynb #c5cda5c4

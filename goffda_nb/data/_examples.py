@@ -26,7 +26,9 @@ def load_buoy() -> Curves:
     """
     path = Path(goffda_nb.__file__).parent / "data" / "buoy" / "sea_surface_temperature.csv.gz"
     series = pd.read_csv(path, index_col=0, parse_dates=True).iloc[:, 0]
-    return split_series(series.rename("Sea temperature at buoy B01 (°C)"))
+    curves = split_series(series.rename("Sea temperature at buoy B01 (°C)"))
+    curves.notes = tuple(note.removeprefix("Warning: ") for note in curves.notes)
+    return curves
 
 # %% ../../nbs/data/11_examples.ipynb #0a8876b4
 _FX_URL = (

@@ -2,5 +2,4 @@
   description: Cut a series into curves, and test ARH and Ornstein-Uhlenbeck models
   type: notebook
   source: goffda_nb_explorer.ipynb
-  icon: goffda_nb.svg
   catalog: Notebook
