@@ -111,7 +111,7 @@ def _session_shift(wall: Array, step: int, notes: list[str]) -> Array | None:
     to, by = max(scores, key=scores.__getitem__)
     if scores[to, by] < max(steady + 2, 0.6 * days):
         return None
-    notes.append(f"The session moves with summer time in {to}: lined up the days. Pass tz= to choose the zone.")
+    notes.append(f"The session moves with summer time in {to}: kept its winter times all year. Pass tz= for a zone.")
     return _summer_time(wall, to) - _summer_time(wall, by)
 
 # %% ../../nbs/data/08_clock.ipynb #9a6ae212
@@ -200,7 +200,7 @@ def _without_filler(wall: Array, values: Array, notes: list[str]) -> Array:
     filler = np.repeat(long, lengths)
     filler[starts] = False
     days = listed(as_index(pd.unique(wall[filler] // DAY * DAY)))
-    notes.append(f"Took {counted(filler.sum(), 'flat value')} as missing, as if the market were closed, on {days}.")
+    notes.append(f"Took {counted(filler.sum(), 'flat value')} as missing (a closed market or a stuck feed), on {days}.")
     return np.where(filler, np.nan, values)
 
 # %% ../../nbs/data/08_clock.ipynb #b399ec1a
@@ -248,7 +248,7 @@ def timeline(series: pd.Series, zone: Any, period: int, step: int | None, notes:
             wall, ahead = wall + shift, ahead + shift
     elif (own or 0) < DAY and len(changes := np.flatnonzero(ahead[1:] != ahead[:-1])):
         days = listed(as_index(wall[changes + 1] // DAY * DAY))
-        notes.append(f"Kept the same grid across the clock changes (days of 23 or 25 hours) of {days}.")
+        notes.append(f"Kept the same grid across the clock changes (days of 23 or 25 hours) on or before {days}.")
     if not (first := np.append(True, wall[1:] > np.maximum.accumulate(wall)[:-1])).all():
         notes.append(f"Dropped {counted((~first).sum(), 'value')} from the second pass through a repeated hour.")
         wall, ahead, values = wall[first], ahead[first], values[first]

@@ -192,7 +192,7 @@ def value_column(numeric: Sequence[Column], table: Table) -> Column:
         raise InputError(f"No column holds numbers. The columns are: {_menu(table.columns)}.")
     raise InputError(
         f"Which column holds the series? Choose with column= (--column) from: {_menu(likely)}. "
-        "If each row is a whole curve, pass wide=True (--wide) to read_curves."
+        "If each row is a whole curve, pass wide=True (--wide) to read_curves, or the frame to Curves."
     )
 
 # %% ../../nbs/data/06_columns.ipynb #10cb97bf

@@ -106,6 +106,8 @@ class Curves(Summarised):
             if index[1:] != (...,):  # scikit-learn selects rows as X[rows, ...]
                 raise InputError("Indexing selects whole curves. To select grid points, index .values.")
             index = index[0]
+        if any(isinstance(part, str) for part in (index, getattr(index, "start", 0), getattr(index, "stop", 0))):
+            raise InputError("Curves are indexed by position. For dates, write curves[curves.labels >= '2024-02'].")
         rows = np.atleast_1d(np.arange(len(self))[index])
         pauses = self.pauses[rows] | (np.diff(rows, prepend=0) != 1)
         kept: dict[str, Any] = {"duration": self.duration, "name": self.name, "notes": self.notes}
@@ -149,7 +151,7 @@ def _summarise(curves: Curves) -> Summary:
     if curves.duration:
         rows.append(("One curve covers", str(curves.duration).removesuffix(", 0:00:00")))
     if not curves.observed.all():
-        rows.append(("Filled values", f"{(~curves.observed).sum():,} of {curves.observed.size:,}"))
+        rows.append(("Filled or set aside", f"{(~curves.observed).sum():,} of {curves.observed.size:,}"))
     if curves.pauses.any():
         rows.append(("Pauses", f"before {counted(curves.pauses.sum(), 'curve')}"))
     return Summary(describe(curves), [Table(rows), *note_blocks(curves.notes)])

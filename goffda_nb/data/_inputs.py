@@ -5,7 +5,8 @@
 # %% auto #0
 __all__ = ['MIN_CURVES', 'as_curves', 'curves_needed', 'check_sample', 'check_varies']
 
-# %% ../../nbs/data/10_inputs.ipynb #3f697be1
+# %% ../../nbs/data/10_inputs.ipynb #cbe64ae2
+import re
 from typing import Any
 
 import numpy as np
@@ -13,19 +14,46 @@ import pandas as pd
 
 from ..core._validation import InputError, check_array
 from ._curves import Curves
+from ._read import wide_timing
 from ._split import split_series
+from ._stamps import MONTHS
+from ._tables import Column
 
 MIN_CURVES = 20
 
-# %% ../../nbs/data/10_inputs.ipynb #b8eb4dbb
-def _holds_one_series(data: Any) -> bool:
+# %% ../../nbs/data/10_inputs.ipynb #bca1932d
+def _dates(index: pd.Index) -> pd.DatetimeIndex | None:
+    index = index.to_timestamp() if isinstance(index, pd.PeriodIndex) else index
+    return pd.DatetimeIndex(index) if index.inferred_type in ("date", "datetime64") and not index.hasnans else None
+
+
+def _headings(frame: pd.DataFrame) -> list[str]:
+    return [str(name) for name in frame.columns.get_level_values(-1)]
+
+
+def _holds_one_series(data: Any, scalar: bool) -> bool:
     if type(data).__module__.startswith("polars"):
-        return any(dtype.is_temporal() for dtype in getattr(data, "dtypes", ()))
+        return not scalar and any(dtype.is_temporal() for dtype in getattr(data, "dtypes", ()))
     if not isinstance(data, pd.Series | pd.DataFrame):
         return False
     if data.ndim == 1 or data.shape[1] == 1:
-        return isinstance(data.index, pd.DatetimeIndex)
-    return any(dtype.kind == "M" for dtype in data.dtypes)
+        return isinstance(data.index, pd.DatetimeIndex) and not (scalar and data.index.normalize().is_unique)
+    if scalar or _dates(data.index) is None:
+        return not scalar and any(dtype.kind == "M" for dtype in data.dtypes)
+    return not all(re.search(r"\d", name) or name[:3].lower() in MONTHS for name in _headings(data))
+
+# %% ../../nbs/data/10_inputs.ipynb #32b17ca0
+def _rows_as_curves(frame: pd.DataFrame, values: Any) -> Curves:
+    dates, notes = _dates(frame.index), []
+    if dates is not None and not dates.is_monotonic_increasing:
+        dates, notes = (
+            None,
+            ["Warning: The rows are not in time order, and were left so. sort_index() sorts them."],
+        )
+    columns = [Column(index, name, [name], []) for index, name in enumerate(_headings(frame))]
+    timing = wide_timing(columns, dates, np.ones(len(frame), bool)) if len(columns) > 1 else {}
+    timing |= {"grid": frame.columns} if frame.columns.dtype.kind in "iuf" else {}
+    return Curves(values, labels=frame.index, notes=notes, **timing)
 
 
 def as_curves(data: Any, name: str = "curves", *, scalar: bool = False) -> Curves:
@@ -37,7 +65,7 @@ def as_curves(data: Any, name: str = "curves", *, scalar: bool = False) -> Curve
         if len(data.grid_points) != 1 or matrix.shape[2:] not in [(), (1,)]:
             raise InputError(f"{name} must be real functions of one variable, got data of shape {matrix.shape}.")
         return Curves(matrix.reshape(matrix.shape[:2]), data.grid_points[0])
-    if not scalar and _holds_one_series(data):
+    if _holds_one_series(data, scalar):
         return split_series(data)
     if isinstance(data, str) or hasattr(data, "__fspath__"):
         raise InputError(f"{name} must be data, not a file name. Load the file with read_curves first.")
@@ -47,7 +75,7 @@ def as_curves(data: Any, name: str = "curves", *, scalar: bool = False) -> Curve
             f"{name} must have a row per curve, got shape {values.shape}. Cut it with split_series(series, points=...)."
         )
     if isinstance(data, pd.DataFrame):
-        return Curves(values, data.columns if data.columns.dtype.kind in "iuf" else None, data.index)
+        return _rows_as_curves(data, values)
     return Curves(values.reshape(len(values), -1))
 
 # %% ../../nbs/data/10_inputs.ipynb #7b23b496

@@ -95,7 +95,8 @@ def _weekday_ruler(times: Array) -> Array:
 def _ruler(times: Array, period: int, step: int, notes: list[str]) -> Callable[[Array], Array]:
     if step % MONTH == 0 and period % MONTH == 0:
         return lambda each: _months(each) * MONTH
-    if period % MONTH == 0 and step <= DAY and times[-1] - times[0] > 7 * DAY and ((times // DAY + 3) % 7 < 5).all():
+    long = period % MONTH == 0 or (period % (7 * DAY) == 0 and period > 7 * DAY)
+    if long and step <= DAY and times[-1] - times[0] > 7 * DAY and ((times // DAY + 3) % 7 < 5).all():
         notes.append("There are no weekends: counted time within a curve in working days.")
         return _weekday_ruler
     return lambda each: each
