@@ -96,3 +96,24 @@ def test_an_underflowing_constant_leaves_the_pvalue_alone():
     assert result.statistic > 0
     assert result.pvalue == 0.01
     assert "underflows" in result.summary()
+
+
+PATH = gof.simulate_ou(30, 6, kappa=1, sigma=1, rng=0)
+MISTAKES = {
+    "by position": lambda: PATH["2024-02"],
+    "map the level": lambda: gof.simulate_sde(30, 6, drift=lambda x, t: -x, volatility=lambda x: 1),
+    "read_options": lambda: gof.screen([PATH], read_options={"perod": "4h"}),
+    "Too few resamples": lambda: gof.power_study(gof.simulate_ckls, gof.check_ou, {"n": 30, "n_resamples": 99}),
+}
+
+
+@pytest.mark.parametrize("cause", MISTAKES)
+def test_an_ordinary_mistake_names_its_cause(cause):
+    with pytest.raises(gof.InputError, match=cause):
+        MISTAKES[cause]()
+
+
+@pytest.mark.parametrize("name", [name for name in gof.__all__ if name.startswith("plot_")])
+def test_a_plot_refuses_the_wrong_thing(name):
+    with pytest.raises(gof.InputError):
+        getattr(gof, name)(object())

@@ -155,3 +155,30 @@ def test_labels_stay_text_in_the_html_report(tmp_path):
     assert "script" not in dict(tags)
     assert [attributes["src"][:15] for _, attributes in tags if "src" in attributes] == ["data:image/png;"] * 2
     assert nasty in text
+
+
+def test_a_cycle_in_the_mean_is_named():
+    values = gof.simulate_ou(100, 24, kappa=0.5, sigma=1, rng=0).values
+    cycling = values + 2 * np.sin(2 * np.pi * np.arange(24) / 24)
+    report = gof.check_ou(cycling, n_resamples=199, rng=0)
+    assert report.checks["drift"].details["cycle"] == pytest.approx(4, rel=0.1)
+    assert "the mean follows the clock" in " ".join(report.summary().split())
+    assert not gof.check_ou(cycling - cycling.mean(axis=0), n_resamples=199, rng=0).checks["drift"].details["cycle"]
+
+
+def test_few_true_paths_show_a_cycle():
+    paths = (gof.simulate_ou(40, 12, kappa=0.5, sigma=1, rng=seed) for seed in range(200))
+    assert sum(bool(gof.check_ou(each, n_resamples=1, rng=0).checks["drift"].details["cycle"]) for each in paths) <= 2
+
+
+def test_a_bounce_is_not_taken_for_reversion():
+    walk = gof.simulate_ou(100, 24, kappa=0, sigma=1, rng=0).values
+    report = gof.check_ou(walk + np.random.default_rng(0).choice([-0.6, 0.6], walk.shape), n_resamples=199, rng=0)
+    assert report.mean_reversion.reject
+    assert not report.mean_reverting
+    assert "Unclear" in report.summary()
+
+
+@pytest.mark.parametrize("test", [gof.arh_test, gof.ou_test, gof.check_ou, gof.select_order])
+def test_too_few_resamples_give_no_verdict(test):
+    assert "No verdict. Too few resamples" in test(gof.simulate_ckls(30, 12, rng=0), n_resamples=9, rng=0).summary()

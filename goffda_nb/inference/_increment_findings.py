@@ -5,11 +5,12 @@
 # %% auto #0
 __all__ = ['Finding', 'increment_findings']
 
-# %% ../../nbs/inference/12_increment_findings.ipynb #20a9566b
+# %% ../../nbs/inference/12_increment_findings.ipynb #905e3a1a
 from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
+from scipy.special import chdtrc
 
 from ..core._validation import Array
 from ._increment_statistics import LAGS, innovations, persistence
@@ -39,7 +40,7 @@ def _fold(volatility: Array) -> float:
 def _times(fold: float) -> str:
     return f"{fold:.2f}" if fold < 1.5 else f"{fold:.1f}"
 
-# %% ../../nbs/inference/12_increment_findings.ipynb #7f51feb3
+# %% ../../nbs/inference/12_increment_findings.ipynb #7a8c2975
 def _by_level(stage: SecondStage, e: Array) -> dict[str, Finding]:
     usable = stage.sampling.usable
     level = np.roll(stage.path, 1)[usable]
@@ -60,7 +61,7 @@ def _by_level(stage: SecondStage, e: Array) -> dict[str, Finding]:
         "Drift",
         "the pull towards the mean is proportional to the distance from it",
         "the pull towards the mean is not proportional to the distance from it",
-        f"furthest from a straight line near {x[worst] + stage.mean:.5g}, by {gap[worst]:+.2g} per curve",
+        f"most clearly off the line near {x[worst] + stage.mean:.5g}, by {gap[worst]:+.2g} per curve",
         _picture(gap[worst], x + stage.mean, line + gap, line, 2 * spread / step / np.sqrt(counts)),
     )
     counts, x, _, squares = means(np.arange(10) / 10)
@@ -101,7 +102,18 @@ def _by_time(stage: SecondStage, by_curve: Array, by_point: Array, unit: str) ->
     )
     return {"time_of_day": time_of_day, "clustering": clustering}
 
-# %% ../../nbs/inference/12_increment_findings.ipynb #a252b9de
+# %% ../../nbs/inference/12_increment_findings.ipynb #b6739847
+def _cycle(stage: SecondStage, e: Array) -> float:
+    """The height of the mean curve's cycle, or 0 if there is no clear one."""
+    m, pvalues = e.shape[1], []
+    for parts in m, 8:
+        sums = np.add.reduceat(e, np.unique(np.arange(parts) * m // parts), axis=1)
+        squares = (sums * sums).sum(axis=0)
+        ratios = sums.sum(axis=0)[squares > 0] ** 2 / squares[squares > 0]
+        pvalues.append(chdtrc(len(ratios), ratios.sum()))
+    return float(np.ptp(stage.path.mean(axis=0))) if min(pvalues) < 0.0005 else 0.0
+
+# %% ../../nbs/inference/12_increment_findings.ipynb #1f8e4c6d
 def _by_value(stage: SecondStage, e: Array) -> dict[str, Finding]:
     used = e[stage.sampling.usable]
     kurtosis, largest = float(np.mean((used * used) ** 2)), float(np.abs(used).max())
@@ -131,4 +143,6 @@ def _by_value(stage: SecondStage, e: Array) -> dict[str, Finding]:
 def increment_findings(stage: SecondStage, unit: str) -> dict[str, Finding]:
     """A finding for each check. `unit` is what to call a curve, such as "day"."""
     e, by_curve, by_point, _ = innovations(stage.path, stage.model, stage.sampling)
-    return _by_level(stage, e) | _by_time(stage, by_curve, by_point, unit) | _by_value(stage, e)
+    findings = _by_level(stage, e) | _by_time(stage, by_curve, by_point, unit) | _by_value(stage, e)
+    findings["drift"].details["cycle"] = _cycle(stage, e)
+    return findings

@@ -32,7 +32,7 @@ def kr_test(curves: Any, order: int = 1, *, n_components: int = 3, alpha: float 
     n, variances = len(y), x.eigenvalues[: len(x.functions)]
     psi = x.scores.T @ y / (n * variances[:, None])
     residuals = y - x.scores @ psi
-    covariance = residuals.T @ residuals / n
+    covariance = residuals.T @ residuals / max(n - 1 - len(variances), 1)
     if np.linalg.eigvalsh(covariance / np.outer(y.std(axis=0), y.std(axis=0)))[0] < 1e-12:
         raise InputError("Part of each curve is fitted exactly, which leaves no noise to test. Lower n_components.")
     last = x.functions[:, -m:]
@@ -40,7 +40,8 @@ def kr_test(curves: Any, order: int = 1, *, n_components: int = 3, alpha: float 
     g = vectors[:, shares > 0.9]
     b = g.T @ psi
     statistic = n * float(np.trace(np.linalg.solve(covariance, b.T @ np.linalg.solve(g.T / variances @ g, b))))
-    blind = () if b.size else (f"No component lies mostly on lag {order + 1}, so the test cannot see that lag.",)
+    notes = () if b.size else (f"No component lies mostly on lag {order + 1}, so the test cannot see that lag.",)
+    small = ("With under 150 curves this test rejects true models too often. select_order's default method does not.",)
     return TestResult(
         name=f"Kokoszka-Reimherr test of ARH({order})",
         statistic=statistic,
@@ -52,5 +53,5 @@ def kr_test(curves: Any, order: int = 1, *, n_components: int = 3, alpha: float 
         settings={"order": order, "n_components": size, "alpha": alpha},
         details={"degrees_of_freedom": b.size},
         data=describe(curves),
-        notes=curves.notes + blind,
+        notes=curves.notes + notes + (small if len(curves) < 150 else ()),
     )

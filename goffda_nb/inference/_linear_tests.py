@@ -37,6 +37,7 @@ def flm_test(
 ) -> TestResult:
     """Test whether the mean of `Y` is linear in `X`. Each is a sample of curves, or a flat array of scalars.
 
+    The errors must be unpredictable from one row to the next. If they persist, the test rejects too often.
     `beta0` fixes the kernel: a constant, a function of (s, t), or a matrix with a row for each point of `X`.
     `method`, `explained_variance` and `penalty` are those of `FunctionalLinearModel`, and the first `keep` components
     are always fitted. `compat="goffda"` follows the R package, and ignores `keep`. `algorithm` is "exact",
@@ -55,6 +56,8 @@ def flm_test(
             null, alternative, known = "the mean of Y does not depend on X", "Y depends on X", np.zeros(())
     words = {"name": "Test of a functional linear model", "null_hypothesis": null, "alternative": alternative}
     notes = tuple(dict.fromkeys(x.notes + y.notes + resampling.notes()))
+    if x.labels.dtype.kind == y.labels.dtype.kind == "M" and not x.labels.equals(y.labels):
+        notes += ("X and Y have different dates. Their rows were paired by position.",)
     about = {"data": f"X: {describe(x)}. Y: {describe(y)}.", "notes": notes}
     return pcvm_test(data, options, resampling, algorithm, words | about, known)
 

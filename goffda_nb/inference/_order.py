@@ -23,7 +23,14 @@ from ._kr_test import kr_test
 from ._linear_tests import autoregression_test
 from ._pcvm import leverage_corrected
 from ._projections import LowRank
-from ._results import Resampling, TestResult, bootstrap_pvalue, check_resampling, settings_line
+from goffda_nb.inference._results import (
+    Resampling,
+    TestResult,
+    bootstrap_pvalue,
+    check_resampling,
+    settings_line,
+    unless_too_few,
+)
 from ._wild_bootstrap import Refit, quadratic_form, wild_null
 from ..models._components import decompose
 from ..models._linear import FitOptions, lagged
@@ -99,7 +106,8 @@ class OrderSelection(Result):
             )
             verdict = f"No order from 0 to {len(rows) - 1} fits. {cause}"
         level = f"An order fails when a p-value is below {self.next_lag[0].alpha:g}."
-        blocks: list[Block] = [self.data, Verdict(verdict, self.order is None), Table(rows, header), level]
+        blocks: list[Block] = [self.data, unless_too_few(Verdict(verdict, self.order is None), self.notes)]
+        blocks += [Table(rows, header), level]
         return Summary(
             "Order of an autoregression", [*blocks, *note_blocks(self.notes), "", settings_line(self.settings)]
         )

@@ -27,6 +27,7 @@ from goffda_nb.inference._results import (
     bootstrap_pvalue,
     check_resampling,
     settings_line,
+    unless_too_few,
 )
 from ..models._linear import FitOptions
 from ..models._ou_fit import OUFit
@@ -44,6 +45,13 @@ def report_null(stage: SecondStage, resampling: Resampling) -> Array:
         return [*increment_statistics(path, model, stage.sampling), wandering.kappa]
 
     return stage.bootstrap(resampling, extra)
+
+
+def _kappa_without_bounce(stage: SecondStage) -> float:
+    path, usable = stage.path.ravel(), stage.sampling.usable.ravel()
+    earlier = path[:-2] * (usable[1:-1] & usable[2:])
+    step = stage.sampling.increments @ stage.sampling.steps / stage.sampling.increments.sum()
+    return float(earlier @ (path[1:-1] - path[2:]) / (max(earlier @ path[1:-1], 1e-12 * (path @ path)) * step))
 
 
 def _against(null: Array, statistic: float, curves: Curves, resampling: Resampling, **words: Any) -> TestResult:
@@ -108,8 +116,18 @@ class OUReport(Result):
 
     @property
     def mean_reverting(self) -> bool:
-        """Whether there is evidence of reversion to a mean, against a random walk."""
-        return self.mean_reversion.reject
+        """Whether there is evidence of reversion against a random walk, and no bounce that would explain it."""
+        explained = self._bounces() and self.mean_reversion.details.get("pvalue_without_bounce", 0) >= self.alpha
+        return self.mean_reversion.reject and not explained
+
+    def _bounces(self) -> bool:
+        serial = self.checks["serial"]
+        return serial.reject and bool(serial.details["y"][0] < -serial.details["margin"][0])
+
+    def _cycle(self) -> list[str]:
+        height = self.checks["drift"].details.get("cycle")
+        cure = "It can fail the checks on the noise too, so subtract the mean curve and test again."
+        return [f"The mean curve has a cycle of height {height:.3g}, which OU lacks. {cure}"] if height else []
 
     def _groups(self) -> tuple[list[TestResult], list[TestResult]]:
         noise = [test for name, test in self.checks.items() if name != "drift"]
@@ -118,28 +136,35 @@ class OUReport(Result):
     def _verdict(self) -> Verdict:
         level = f"at level {self.alpha:g} (overall {p_is(self.pvalue, self.settings['n_resamples'] / TESTS)})"
         if not self.reject:
-            return Verdict(
-                f"OU is not rejected {level}. That is no proof of OU: a departure may be too small to see here."
-            )
+            text = f"OU is not rejected {level}. That is no proof of OU: a departure may be too small to see here."
+            return unless_too_few(Verdict(text), self.notes)
         path, noise = ("; ".join(test.alternative for test in group if test.reject) for group in self._groups())
+        path = "; ".join(filter(None, [path, "the mean follows the clock" if self._cycle() else ""]))
         reasons = f"In its expected path: {path}. " if path else "No fault was found in its expected path. "
         reasons += f"In its noise: {noise}." if noise else "No fault was found in its noise."
         return Verdict(f"OU is rejected {level}. {reasons}", alarm=True)
 
     def _reversion(self) -> str:
         found = "Yes: it returns to its mean more than a random walk would"
-        if not self.mean_reverting:
+        if self.mean_reversion.reject and not self.mean_reverting:
+            found = (
+                "Unclear: moves are undone at the next step, as with bid-ask bounce or a bad value, and that alone "
+                "looks like reversion. Try a longer step. Taken as it is, the series reverts"
+            )
+        elif not self.mean_reverting:
             found = "Not shown: a random walk could well have produced this path"
         caution = " This and the figures below assume OU, so take them as a rough guide." if self.reject else ""
+        caution += " Moves that are undone at once make the half-life look too short." if self._bounces() else ""
         return f"{found} ({self.mean_reversion._p_is()}).{caution}"
 
     def _summary(self) -> Summary:
         paper = "rejects" if bonferroni([self.stage1.pvalue, self.stage2.pvalue], 2) < self.alpha else "does not reject"
         path, noise = self._groups()
-        blocks: list[Block] = [self.data, Heading(f"The paper's two-stage test, which alone {paper} OU")]
-        blocks += [stage_table(self.stage1, self.stage2), self._verdict()]
-        blocks += [f"Each of the {TESTS} tests below fails when its p-value is below {self.alpha / TESTS:g}."]
-        blocks += [Heading("The expected path"), _rows(path), Heading("The noise"), _rows(noise)]
+        blocks: list[Block] = [self.data, Heading("The paper's two-stage test")]
+        blocks += [stage_table(self.stage1, self.stage2)]
+        blocks += [f"With each stage at level {self.alpha / 2:g}, that test {paper} OU.", self._verdict()]
+        blocks += [f"This verdict rests on the {TESTS} tests below, so each fails only at p < {self.alpha / TESTS:g}."]
+        blocks += [Heading("The expected path"), _rows(path), *self._cycle(), Heading("The noise"), _rows(noise)]
         blocks += [Heading("Does it revert to a mean?"), self._reversion(), self.fit._table(), *note_blocks(self.notes)]
         return Summary("Is it an Ornstein-Uhlenbeck (OU) process?", [*blocks, "", settings_line(self.settings)])
 
@@ -173,7 +198,11 @@ def check_ou(
         second.result(null[:, 0].copy(), each, describe(curves)),
         _checks(curves, second, null[:, 1:], each),
     )
-    words = {"null_hypothesis": "the series is a random walk", "alternative": "the series reverts to a mean"}
+    words = {
+        "null_hypothesis": "the series is a random walk",
+        "alternative": "the series reverts to a mean",
+        "details": {"pvalue_without_bounce": bootstrap_pvalue(_kappa_without_bounce(second), null[:, -1])},
+    }
     return OUReport(
         stage1=stage1,
         stage2=stage2,

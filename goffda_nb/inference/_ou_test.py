@@ -28,6 +28,7 @@ from goffda_nb.inference._results import (
     bootstrap_pvalue,
     check_resampling,
     settings_line,
+    unless_too_few,
 )
 from ..models._linear import FitOptions
 from ..models._ou_fit import OUFit, fit_ou
@@ -137,7 +138,7 @@ class OUTestResult(Result):
                 "examines the noise, and whether the series reverts at all."
             )
         blocks: list[Block] = [self.data, stage_table(self.stage1, self.stage2)]
-        blocks += [Verdict(verdict, self.reject)]
+        blocks += [unless_too_few(Verdict(verdict, self.reject), self.notes)]
         blocks += [Heading("Parameters, if it were OU"), self.fit._table(), *note_blocks(self.notes)]
         return Summary(
             "Two-stage test for an Ornstein-Uhlenbeck (OU) process", [*blocks, "", settings_line(self.settings)]

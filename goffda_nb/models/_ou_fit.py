@@ -87,14 +87,16 @@ def _half_life(kappa: float) -> float:
     return math.log(2) / kappa if kappa else math.inf
 
 
-def _in_words(curves: float, duration: datetime.timedelta | None) -> str:
+def _in_words(curves: float, duration: datetime.timedelta | None, sessions: bool = False) -> str:
+    """A span of curves as a length of time. Days would be ambiguous for `sessions`, which fill only part of one."""
     if math.isinf(curves):
         return "infinite"
     if duration is None:
         return f"{_figure(curves)} curves"
     seconds = curves * duration.total_seconds()
     units = {"years": 365.25 * 86400, "days": 86400.0, "hours": 3600.0, "minutes": 60.0}
-    unit, size = next(((unit, size) for unit, size in units.items() if seconds >= 2 * size), ("seconds", 1.0))
+    usable = list(units.items())[2 * sessions :]
+    unit, size = next(((unit, size) for unit, size in usable if seconds >= 2 * size), ("seconds", 1.0))
     return f"{_figure(seconds / size)} {unit}"
 
 
@@ -142,14 +144,17 @@ class OUFit(Result):
     def _table(self) -> Table:
         unit = "day" if self.duration == datetime.timedelta(days=1) else "curve"
         clock = ", not counting pauses" if self.paused and self.duration else ""
-        life, shortest, longest = (_in_words(t, self.duration) for t in (self.half_life, *self.half_life_interval))
+        sessions = self.paused and self.duration is not None and self.duration < datetime.timedelta(days=1)
+        clock += f"; a curve is {_in_words(1, self.duration)}" if self.duration and unit == "curve" else ""
+        lives = self.half_life, *self.half_life_interval
+        life, shortest, longest = (_in_words(each, self.duration, sessions) for each in lives)
         low, high = self.kappa_interval
         interval = f"{100 * self.level:g}% interval"
         speed = f"{self.kappa:.3g} per {unit} ({interval} {low:.3g} to {high:.3g}; uncorrected {self.kappa_mle:.3g})"
         rows = [
             ("Half-life", f"{life} ({interval} {shortest} to {longest}){clock}"),
             ("Reversion speed κ", speed),
-            ("Mean μ", f"{self.mu:.6g}, in the unit of the data"),
+            ("Mean μ", f"{self.mu:.6g}"),
             ("Volatility σ", f"{self.sigma:.3g} per √{unit}"),
         ]
         return Table(rows)

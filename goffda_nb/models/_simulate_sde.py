@@ -76,6 +76,8 @@ def simulate_sde(
                         x += drift(x) * dt + volatility(x) * shock
                 except (ArithmeticError, ValueError):  # such as the root of a negative level
                     x = math.nan
+                except TypeError as error:
+                    raise InputError(f"drift and volatility must each map the level to a number: {error}.") from error
                 x = math.nan if isinstance(x, complex) else x
             if not (np.abs(row) < _LIMIT).all():
                 break

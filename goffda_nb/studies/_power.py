@@ -9,6 +9,7 @@ __all__ = ['COLUMNS', 'Bound', 'row_pvalues', 'PowerTable', 'power_study']
 import functools
 import inspect
 import itertools
+import numbers
 import os
 from collections import Counter
 from collections.abc import Callable, Iterable, Mapping
@@ -21,6 +22,10 @@ from scipy.special import betaincinv
 import goffda_nb
 from ..core._threads import blocks
 from ..core._validation import InputError, Seed, check_int, check_real, check_seed, stream
+from ..inference._linear_tests import arh_test
+from ..inference._ou_report import TESTS, check_ou
+from ..inference._ou_test import ou_test
+from ..inference._results import check_resampling
 from ._checkpoints import Checkpoint
 from ._workers import error_text, run_tasks
 
@@ -55,10 +60,20 @@ def _bind(simulate: Bound, tests: dict[str, Bound], cell: dict[str, Any]) -> tup
     return functools.partial(simulate, **own), {name: functools.partial(tests[name], **shares[name]) for name in tests}
 
 # %% ../../nbs/studies/05_power.ipynb #7d111def
+def _check_resamples(test: Any, alpha: float) -> None:
+    """Refuse one of our tests with so few resamples that its rate could only be 0."""
+    tests = next((count for own, count in [(check_ou, TESTS), (ou_test, 2), (arh_test, 1)] if test.func is own), 0)
+    if tests and not test.keywords.get("compat"):
+        for note in check_resampling(alpha, test.keywords.get("n_resamples", 999), 0).notes(tests):
+            raise InputError(note)
+
+
 def _outcome(result: Any) -> float | bool:
     if isinstance(result, bool | np.bool_):
         return bool(result)
-    pvalue = float(getattr(result, "pvalue", result))
+    if not isinstance(pvalue := getattr(result, "pvalue", result), numbers.Real | np.ndarray):
+        raise InputError(f"The test must return a p-value, a result with one, or a bool, not {type(result).__name__}.")
+    pvalue = float(pvalue)
     if not 0 <= pvalue <= 1:
         raise InputError(f"The test gave {pvalue}, which is not a p-value.")
     return pvalue
@@ -146,6 +161,9 @@ def power_study(
         raise InputError("simulate must be a function, and test a function or a dict of functions.")
     tests = {str(name): each for name, each in tests.items()}
     bound, store = [_bind(simulate, tests, cell) for cell in cells], Checkpoint(checkpoint)
+    for _, shares in bound:
+        for each in shares.values():
+            _check_resamples(each, alpha)
     seed = check_seed(store.settings.get("seed") if rng is None else rng)
     store.start(
         {"simulate": simulate, "test": tests, "grid": cells, "replicates": replicates, "alpha": alpha, "seed": seed}

@@ -120,6 +120,8 @@ def screen(
     resampling, series = check_resampling(alpha, n_resamples, rng), _named(many_series)
     if not series:
         raise InputError("There are no series to screen.")
+    for name in read_options or ():
+        check_choice("A name in read_options", name, list(inspect.signature(read_curves).parameters)[1:])
     bound = _bound(test, options, {"alpha": alpha, "n_resamples": n_resamples, "rng": resampling.seed})
     sources = (os.path.abspath(each) if isinstance(each, str | os.PathLike) else each for _, each in series)
     tasks = (functools.partial(_row, source, bound, dict(read_options or {})) for source in sources)

@@ -41,6 +41,8 @@ def _screen(arguments: argparse.Namespace) -> None:
         "scheduler": arguments.scheduler,
     }
     table = goffda_nb.screen(files, arguments.test, read_options=input_options(arguments), **options)
+    if table["pvalue"].isna().all():
+        raise ValueError(f"No series could be tested. {table['name'][0]}: {table['error'][0]}")
     counts = f"{table['reject'].sum()} of {table['reject'].count()} series rejected, allowing for false discoveries"
     _show(f"{arguments.test}: {counts} (seed {table.attrs['seed']})", table, "name")
 

@@ -14,11 +14,12 @@ from matplotlib.colors import LinearSegmentedColormap, TwoSlopeNorm
 from ..core._summary import format_p
 from ..inference._order import OrderSelection
 from ..studies._sensitivity import SensitivityTable
-from ._axes import BLUE, GREEN, GREY, ORANGE, headroom, panel, plain_log, title
+from ._axes import BLUE, GREEN, GREY, ORANGE, check_kind, headroom, panel, plain_log, title
 
 # %% ../../nbs/ui/05_plot_choices.ipynb #0ff38efe
 def plot_order(result: OrderSelection, ax: Any = None) -> Any:
     """Draw the p-values at each order that was tried."""
+    check_kind(result, OrderSelection, "what select_order returns")
     ax, table, level = panel(ax), result.table, result.next_lag[0].alpha
     floor = min(1e-4, level / 10)
     marks = {
@@ -41,6 +42,7 @@ def plot_order(result: OrderSelection, ax: Any = None) -> Any:
 # %% ../../nbs/ui/05_plot_choices.ipynb #c083eb80
 def plot_sensitivity(table: SensitivityTable, ax: Any = None) -> Any:
     """Draw the p-values of `sensitivity` as a heat map."""
+    check_kind(table, SensitivityTable, "what sensitivity returns")
     ax, grid, alpha = panel(ax), table._grid(), table.attrs["alpha"]
     colours = LinearSegmentedColormap.from_list(
         "verdict", [(0, "#ec9150"), (0.499, "#fbe3d0"), (0.5, "#e8f2f8"), (1, "#7db8da")]

@@ -15,10 +15,11 @@ from matplotlib import colormaps
 from matplotlib.collections import LineCollection
 from matplotlib.colors import ListedColormap
 
+import goffda_nb
 from ..data._curves import Curves, describe
 from ..data._inputs import as_curves
 from ..models._ou_fit import OUFit
-from ._axes import BLUE, GREY, headroom, panel, title
+from ._axes import BLUE, GREY, check_kind, headroom, panel, title
 
 if TYPE_CHECKING:
     from goffda_nb.models._arh import Forecast
@@ -74,7 +75,7 @@ def plot_curves(curves: Any, ax: Any = None) -> Any:
 # %% ../../nbs/ui/02_plot_data.ipynb #9f701764
 def plot_ou_fit(fit: OUFit, ax: Any = None) -> Any:
     """Draw how a departure from the mean is expected to fade, with the interval for κ."""
-    ax = panel(ax)
+    fit, ax = check_kind(fit, OUFit, "what fit_ou returns, or a report's .fit"), panel(ax)
     lives = [life for life in (fit.half_life, 2 * fit.half_life_interval[0]) if 0 < life < math.inf]
     time = np.linspace(0, 4 * (lives[0] if lives else 25), 200)[1:]
     slow, fast = (np.exp(-kappa * time) for kappa in fit.kappa_interval)
@@ -89,7 +90,7 @@ def plot_ou_fit(fit: OUFit, ax: Any = None) -> Any:
 # %% ../../nbs/ui/02_plot_data.ipynb #7c5484a1
 def plot_forecast(forecast: "Forecast", ax: Any = None) -> Any:
     """Draw the last curves, the forecast and its band."""
-    ax, grid = panel(ax), forecast.grid
+    grid, ax = check_kind(forecast, goffda_nb.Forecast, "what ARH.forecast returns").grid, panel(ax)
     within = (grid - grid[0]) / (np.ptp(grid) or 1) * (1 - 1 / len(grid))
     past, future = (
         np.add.outer(steps, within).ravel()

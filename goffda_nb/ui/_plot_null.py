@@ -11,14 +11,15 @@ from typing import Any
 import numpy as np
 
 from ..core._validation import InputError
+from ..inference._ou_report import OUReport
 from ..inference._ou_test import OUTestResult
 from ..inference._results import TestResult
-from ._axes import BLUE, GREY, ORANGE, headroom, panel, panels, title
+from ._axes import BLUE, GREY, ORANGE, check_kind, headroom, panel, panels, title
 
 # %% ../../nbs/ui/03_plot_null.ipynb #a852559f
 def plot_null_distribution(result: TestResult, ax: Any = None) -> Any:
     """Draw a test's statistic against its null distribution."""
-    ax, null = panel(ax), result.null_distribution
+    null, ax = check_kind(result, TestResult, "a single test, such as a report's .stage1").null_distribution, panel(ax)
     if len(null):
         ax.hist(null, bins=40, histtype="stepfilled", color=GREY, alpha=0.6, label="if the hypothesis were true")
         ax.set_ylabel("resamples")
@@ -44,15 +45,16 @@ def plot_null_distribution(result: TestResult, ax: Any = None) -> Any:
     return ax
 
 
-def plot_ou_test(result: OUTestResult, ax: Any = None) -> Any:
+def plot_ou_test(result: OUTestResult | OUReport, ax: Any = None) -> Any:
     """Draw the stages of an OU test side by side."""
+    check_kind(result, OUTestResult | OUReport, "what ou_test or check_ou returns")
     stages = [stage for stage in (result.stage1, result.stage2) if stage]
     return [plot_null_distribution(stage, each) for stage, each in zip(stages, panels(ax, 1, len(stages)), strict=True)]
 
 # %% ../../nbs/ui/03_plot_null.ipynb #a0777d66
 def plot_residual_process(result: TestResult, ax: Any = None) -> Any:
     """Draw the running sum of a PCvM test's residuals against its bootstrap envelope."""
-    if "process" not in result.details:
+    if "process" not in check_kind(result, TestResult, "what arh_test or flm_test returns").details:
         raise InputError(f"Only flm_test and arh_test have a residual process, and this is {result.name!r}.")
     ax = panel(ax)
     x, process, lower, upper = (result.details[f"process{part}"] for part in ("_x", "", "_lower", "_upper"))

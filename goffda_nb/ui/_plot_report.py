@@ -12,7 +12,7 @@ from typing import Any
 from ..core._validation import InputError
 from ..inference._ou_report import OUReport
 from ..inference._results import TestResult
-from ._axes import BLUE, GREY, ORANGE, headroom, panel, panels, plain_log, title
+from ._axes import BLUE, GREY, ORANGE, check_kind, headroom, panel, panels, plain_log, title
 from ._plot_data import plot_ou_fit
 from ._plot_null import plot_null_distribution
 
@@ -28,12 +28,12 @@ _AXES = {
 
 def plot_check(check: TestResult, ax: Any = None) -> Any:
     """Draw one of a report's `checks` against what an OU process would give."""
-    if "check" not in check.details:
+    if "check" not in check_kind(check, TestResult, "an entry of check_ou(...).checks").details:
         raise InputError(f"plot_check draws an entry of check_ou(...).checks, and this is {check.name!r}.")
     ax, name = panel(ax), check.details["check"]
     x, y, expected, margin = (check.details[key] for key in ("x", "y", "expected", "margin"))
     ax.fill_between(x, expected - margin, expected + margin, color=GREY, alpha=0.3, linewidth=0)
-    ax.plot(x, expected, color=GREY, label="OU")
+    ax.plot(x, expected, color=GREY, label="OU, 95% band" if margin.any() else "OU")
     style = "." if name == "tails" else ".-" if len(x) <= 30 else "-"
     ax.plot(x, y, style, color=ORANGE if check.reject else BLUE, linewidth=1, label="data")
     if name == "tails":
@@ -42,7 +42,7 @@ def plot_check(check: TestResult, ax: Any = None) -> Any:
         plain_log(ax.yaxis)
     elif "volatility" in _AXES[name][1]:
         ax.set_ylim(bottom=0)
-    else:
+    elif name == "drift":
         ax.ticklabel_format(axis="y", scilimits=(-2, 4))
     ax.set(xlabel=_AXES[name][0], ylabel=_AXES[name][1])
     ax.locator_params(axis="x", nbins=5)
@@ -53,11 +53,13 @@ def plot_check(check: TestResult, ax: Any = None) -> Any:
 
 def plot_test(result: TestResult, ax: Any = None) -> Any:
     """The picture for any single test: what an increment check saw, or else the null distribution."""
+    check_kind(result, TestResult, "a single test, such as a report's .stage1")
     return (plot_check if "check" in result.details else plot_null_distribution)(result, ax)
 
 # %% ../../nbs/ui/04_plot_report.ipynb #99931331
 def plot_ou_report(report: OUReport, ax: Any = None) -> Any:
     """Draw the two stages, the six checks and the half-life."""
+    check_kind(report, OUReport, "what check_ou returns")
     *axes, last = panels(ax, 3, 3)
     tests = report.stage1, report.stage2, *report.checks.values()
     return [*(plot_test(test, each) for test, each in zip(tests, axes, strict=True)), plot_ou_fit(report.fit, last)]

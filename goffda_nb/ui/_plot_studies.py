@@ -13,7 +13,7 @@ import pandas as pd
 
 from ..core._validation import InputError
 from ..studies._power import COLUMNS, row_pvalues
-from ._axes import BLUE, GREEN, GREY, ORANGE, panel, title
+from ._axes import BLUE, GREEN, GREY, ORANGE, check_kind, panel, title
 
 _COLOURS = [BLUE, ORANGE, GREEN, "#cc79a7", "#e69f00", "#56b4e9", GREY]
 
@@ -31,7 +31,7 @@ def _labels(table: pd.DataFrame, names: list[str]) -> list[str]:
 # %% ../../nbs/ui/09_plot_studies.ipynb #2b0ad0db
 def plot_power(table: pd.DataFrame, ax: Any = None, *, x: str | None = None) -> Any:
     """Draw the rejection rates of `power_study` against the setting `x`."""
-    varying = _varying(table)
+    varying = _varying(check_kind(table, pd.DataFrame, "what power_study returns"))
     x = x or ("n" if "n" in varying else next(iter(varying), "test"))
     if x not in table.columns:
         raise InputError(f"x must be a column of the table ({', '.join(table.columns)}), got {x!r}.")
@@ -53,7 +53,7 @@ def plot_power(table: pd.DataFrame, ax: Any = None, *, x: str | None = None) -> 
 # %% ../../nbs/ui/09_plot_studies.ipynb #dd5019ca
 def plot_pvalues(table: pd.DataFrame, ax: Any = None) -> Any:
     """Draw the distribution of the p-values in each row of `power_study`, against the uniform one."""
-    if "pvalues" not in table.attrs:
+    if "pvalues" not in getattr(table, "attrs", ()):
         raise InputError("plot_pvalues needs the table that power_study returned, or some of its rows.")
     ax, levels = panel(ax), np.linspace(0, 1, 201)
     margin = 1.96 * np.sqrt(levels * (1 - levels) / table["replicates"].min())
