@@ -72,7 +72,7 @@ class Checkpoint:
     """The finished parts of a study, by key. Without a path they are kept in memory only."""
 
     def __init__(self, path: str | os.PathLike[str] | None) -> None:
-        self.path, self._saved = path, 0.0
+        self.path, self._due = path, 0.0
         self.settings: dict[str, Any] = {}
         self.done: dict[str, Any] = {}
         if path is None or not Path(path).exists():
@@ -105,12 +105,13 @@ class Checkpoint:
     def add(self, key: str, outcomes: Any) -> None:
         """Record a finished part."""
         self.done[key] = outcomes
-        if time.monotonic() - self._saved > 1:
+        if time.monotonic() > self._due:
             self.save()
 
     def save(self) -> None:
-        """Write the file now."""
+        """Write the file now, and again after a second, or longer if writing would take over 1% of the time."""
+        start = time.monotonic()
         if self.path is not None:
             stored = {"format": FORMAT, "format_version": FORMAT_VERSION, "settings": self.settings, "done": self.done}
             write_atomically(self.path, json.dumps(stored, allow_nan=False))
-        self._saved = time.monotonic()
+        self._due = start + max(1.0, 100 * (time.monotonic() - start))
