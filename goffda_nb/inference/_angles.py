@@ -44,17 +44,16 @@ def _in_a_plane(x: Array, out: Array) -> None:
     list(run_jobs(lambda rows: _plane_rows(bearing, out, rows.start, rows.stop), blocks(len(out), 32), _LABEL))
 
 # %% ../../nbs/inference/02_angles.ipynb #5e73cbad
-_FIT = np.polynomial.Chebyshev.interpolate(lambda c: np.arccos(c) / np.sqrt(1 - c), 10, domain=[0, 1])
+_FIT = np.polynomial.Chebyshev.interpolate(lambda c: np.arccos(c) / np.sqrt(1 - c), 9, domain=[0, 1])
 _P: tuple[Any, ...] = tuple(_FIT.convert(kind=np.polynomial.Polynomial).coef.tolist())
 
 
 @kernel
 def _arcsin(c: float) -> float:
-    a = min(abs(c), 1.0)
-    b = a * a
-    even = _P[0] + b * (_P[2] + b * (_P[4] + b * (_P[6] + b * (_P[8] + b * _P[10]))))
-    odd = _P[1] + b * (_P[3] + b * (_P[5] + b * (_P[7] + b * _P[9])))
-    return math.copysign(math.pi / 2 - math.sqrt(1.0 - a) * (even + a * odd), c)
+    a = abs(c)
+    high = _P[5] + a * (_P[6] + a * (_P[7] + a * (_P[8] + a * _P[9])))
+    ratio = _P[0] + a * (_P[1] + a * (_P[2] + a * (_P[3] + a * (_P[4] + a * high))))
+    return math.copysign(math.pi / 2 - math.sqrt(abs(1.0 - a)) * ratio, c)
 
 # %% ../../nbs/inference/02_angles.ipynb #0afbacc7
 _TILE = 128
@@ -96,7 +95,7 @@ def _by_triangles(squares: Array, out: Array) -> None:
     np.reciprocal(inverse, out=inverse)
     tiles = -(-n // _TILE)
     rounds: list[list[tuple[int, ...]]] = [[] for _ in range(tiles)]
-    for triple in itertools.combinations_with_replacement(range(tiles), 3):
+    for triple in sorted(itertools.combinations_with_replacement(range(tiles), 3), key=lambda each: -len(set(each))):
         rounds[sum(triple) % tiles].append(tuple(_TILE * tile for tile in triple))
     run_rounds(lambda starts: _triangles(squares, inverse, out, *starts), rounds, _LABEL)
     out += 2 * np.pi + (n - 2) * np.pi / 2
