@@ -17,6 +17,7 @@ myst_heading_anchors = 3
 default_role = "code"
 autodoc_member_order = "bysource"
 autodoc_typehints = "none"
+autodoc_default_options = {"exclude-members": "set_fit_request, set_transform_request, set_inverse_transform_request"}
 
 # Tutorials have saved outputs. Library notebooks have none, and are run to draw their figures.
 nb_execution_mode = "cache"
@@ -37,7 +38,8 @@ def _list_public_names(app: Any, name: str, source: list[str]) -> None:
             source[0] += f"\n## {'Plots and widgets' if layer == 'ui' else layer.capitalize()}\n"
         directive = f"autofunction:: goffda_nb.{public}"
         if isinstance(getattr(goffda_nb, public), type):
-            foreign = "BaseEstimator, DataFrame, ValueError, VBox"
+            bases = getattr(goffda_nb, public).__mro__
+            foreign = ", ".join(base.__name__ for base in bases if not base.__module__.startswith("goffda_nb"))
             directive = f"autoclass:: goffda_nb.{public}\n   :members:\n   :inherited-members: {foreign}"
         source[0] += f"\n```{{eval-rst}}\n.. {directive}\n```\n"
 

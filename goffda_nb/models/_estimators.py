@@ -55,7 +55,7 @@ class FPCA(ClassNamePrefixFeaturesOutMixin, TransformerMixin, BaseEstimator):
         return self
 
     def transform(self, X: Any) -> Array:
-        """The scores of the curves `X`, (n, n_components_)."""
+        """The scores of the curves `X`, (n, `n_components_`)."""
         check_is_fitted(self)
         return self._parts.project(on_grid(X, self.grid_))
 
