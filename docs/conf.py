@@ -17,7 +17,6 @@ myst_heading_anchors = 3
 default_role = "code"
 autodoc_member_order = "bysource"
 autodoc_typehints = "none"
-autodoc_default_options = {"exclude-members": "set_fit_request, set_transform_request, set_inverse_transform_request"}
 
 # Tutorials have saved outputs. Library notebooks have none, and are run to draw their figures.
 nb_execution_mode = "cache"
@@ -50,6 +49,12 @@ def _add_contents(app: Any, name: str, source: list[str]) -> None:
         source[0] += Path(app.srcdir, "docs", "contents.txt").read_text(encoding="utf-8")
 
 
+def _skip_routing(app: Any, what: str, name: str, *rest: Any) -> bool | None:
+    """Leave out the `set_…_request` methods that scikit-learn adds to every estimator."""
+    return name.endswith("_request") or None
+
+
 def setup(app: Any) -> None:
+    app.connect("autodoc-skip-member", _skip_routing)
     app.connect("source-read", _list_public_names)
     app.connect("source-read", _add_contents)
