@@ -38,18 +38,18 @@ def _holds_one_series(data: Any, scalar: bool) -> bool:
         return False
     if data.ndim == 1 or data.shape[1] == 1:
         return isinstance(data.index, pd.DatetimeIndex) and not (scalar and data.index.normalize().is_unique)
-    if scalar or _dates(data.index) is None:
-        return not scalar and any(dtype.kind == "M" for dtype in data.dtypes)
+    if scalar:
+        return False
+    if _dates(data.index) is None:
+        return any(dtype.kind == "M" for dtype in data.dtypes)
     return not all(re.search(r"\d", name) or name[:3].lower() in MONTHS for name in _headings(data))
 
 # %% ../../nbs/data/10_inputs.ipynb #32b17ca0
 def _rows_as_curves(frame: pd.DataFrame, values: Any) -> Curves:
     dates, notes = _dates(frame.index), []
     if dates is not None and not dates.is_monotonic_increasing:
-        dates, notes = (
-            None,
-            ["Warning: The rows are not in time order, and were left so. sort_index() sorts them."],
-        )
+        notes.append("Warning: The rows are not in time order, and were left so. sort_index() sorts them.")
+        dates = None
     columns = [Column(index, name, [name], []) for index, name in enumerate(_headings(frame))]
     timing = wide_timing(columns, dates, np.ones(len(frame), bool)) if len(columns) > 1 else {}
     timing |= {"grid": frame.columns} if frame.columns.dtype.kind in "iuf" else {}

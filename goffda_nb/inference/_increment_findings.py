@@ -53,7 +53,7 @@ def _by_level(stage: SecondStage, e: Array) -> dict[str, Finding]:
         return counts, *(np.add.reduceat(each, starts) / counts for each in (level, e, e * e))
 
     counts, x, mean, _ = means(np.append(np.arange(10) / 10, [0.01, 0.99]))
-    step = stage.sampling.increments @ stage.sampling.steps / len(e)
+    step = stage.sampling.mean_step
     (decay,), (spread,) = stage.model.transition(np.array([step]))
     line, gap = (decay - 1) / step * x, mean * spread / step
     worst = int(np.argmax(np.abs(mean) * np.sqrt(counts)))

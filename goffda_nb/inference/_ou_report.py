@@ -50,7 +50,7 @@ def report_null(stage: SecondStage, resampling: Resampling) -> Array:
 def _kappa_without_bounce(stage: SecondStage) -> float:
     path, usable = stage.path.ravel(), stage.sampling.usable.ravel()
     earlier = path[:-2] * (usable[1:-1] & usable[2:])
-    step = stage.sampling.increments @ stage.sampling.steps / stage.sampling.increments.sum()
+    step = stage.sampling.mean_step
     return float(earlier @ (path[1:-1] - path[2:]) / (max(earlier @ path[1:-1], 1e-12 * (path @ path)) * step))
 
 

@@ -30,6 +30,11 @@ class Sampling:
     increments: Array  # (m,): usable increments at each point
     pauses: Array  # (n,)
 
+    @property
+    def mean_step(self) -> float:
+        """The mean length of a usable increment, in curves."""
+        return float(self.increments @ self.steps / self.increments.sum())
+
 
 def grid_steps(grid: Array, shared: bool = False) -> Array:
     """The steps of a curve that lasts one unit of time."""

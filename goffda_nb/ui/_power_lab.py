@@ -10,8 +10,8 @@ from collections.abc import Callable
 from typing import Any
 
 from ..core._summary import Block, Table, Verdict, note_blocks
-from ..inference._ou_report import TESTS as TESTS_IN_A_REPORT
 from ..inference._results import check_resampling
+from ..studies._power import SHARING_THE_LEVEL
 from ._background import checkpoint
 from ._code import Code, call, known, script
 from ._controls import stops
@@ -70,7 +70,7 @@ def _study(settings: dict[str, Any]) -> Code:
 
 
 def _preamble(settings: dict[str, Any]) -> list[Block]:
-    tests = {"check_ou": TESTS_IN_A_REPORT, "ou_test": 2, "arh_test": 1}[settings["test"]]
+    tests = SHARING_THE_LEVEL[settings["test"]]
     notes = check_resampling(settings["alpha"], settings["n_resamples"], 0).notes(tests)
     return [f"The truth: {truth(settings)[1]}.", *note_blocks(notes)]
 
