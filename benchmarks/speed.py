@@ -33,10 +33,13 @@ def seconds(work: Callable[[], object]) -> float:
     return time.perf_counter() - start
 
 
-def warm(work: Callable[[], object], runs: int = 5) -> float:
-    """The median time, after one run that is not counted."""
+def warm(work: Callable[[], object]) -> float:
+    """The median of at least five runs and five seconds, after one run that is not counted."""
     work()
-    return statistics.median(seconds(work) for _ in range(runs))
+    times: list[float] = []
+    while len(times) < 5 or sum(times) < 5:
+        times.append(seconds(work))
+    return statistics.median(times)
 
 
 def rates() -> tuple[str, gof.Curves]:
@@ -105,7 +108,9 @@ def peers() -> None:
 
 def report() -> None:
     for name, curves in rates(), ("κ = 0.5, 250 × 101", gof.simulate_ou(250, kappa=0.5, sigma=1, rng=0)):
-        test, check = (warm(partial(run, curves, rng=0)) for run in (gof.ou_test, gof.check_ou))
+        # In turns, so that a change in the machine's load falls on both.
+        turns = [[seconds(partial(run, curves, rng=0)) for run in (gof.ou_test, gof.check_ou)] for _ in range(10)]
+        test, check = np.median(turns[1:], axis=0)
         print(f"{name}: ou_test {test:.2f} s, check_ou {check:.2f} s, ratio {check / test:.2f}")
 
 
@@ -151,14 +156,14 @@ def start() -> None:
 
 def vectors() -> None:
     """Count the packed floating-point instructions in each hot kernel's machine code (x86 and ARM)."""
-    from goffda_nb.inference import _angles, _increment_statistics
+    from goffda_nb.inference import _angles, _increment_statistics, _triangles
     from goffda_nb.models import _lasso, _ou_path
 
     matrix, vector, flags = "f8[:, ::1]", "f8[::1]", "b1[:, ::1]"
     kernels: list[tuple[Any, list[str]]] = [
-        (_angles._triangles, [matrix] * 3 + ["i8"] * 3),
+        (_triangles._triangles, [matrix] * 2 + ["i8"] * 3),
         (_angles._plane_rows, [matrix] * 2 + ["i8"] * 2),
-        (_angles._careful_rows, [matrix] * 2 + ["i8"] * 2),
+        (_triangles._careful_rows, [matrix] * 2 + ["i8"] * 2),
         (_lasso._sweep, [matrix, matrix, vector, matrix, matrix, "i8", "f8", "f8[:, :, ::1]", vector]),
         (_ou_path._centre_and_sum, [matrix, flags, flags]),
         (_increment_statistics._innovations, [matrix, vector, vector, flags]),

@@ -47,6 +47,24 @@ def test_several_tiles_on_any_number_of_threads(p):
     assert_allclose(alone, oracle(x), rtol=1e-9)
 
 
+@pytest.mark.parametrize("n", [127, 128, 129, 257])
+def test_sizes_at_the_edge_of_a_tile(n):
+    x = np.random.default_rng(n).normal(size=(n, 3))
+    assert_allclose(gof.angle_matrix(x), oracle(x), rtol=1e-10)
+
+
+@pytest.mark.parametrize("where", [(0, 1), (0, 139), (138, 139)])
+def test_the_shortest_side_that_triangles_take_can_be_any_side(where):
+    x = np.random.default_rng(0).normal(size=(140, 4))
+    x[where[1]] = x[where[0]] + 1e-5
+    assert_allclose(gof.angle_matrix(x), oracle(x), rtol=1e-9)
+
+
+def test_right_angles_and_straight_lines():
+    lattice = np.indices((6, 6, 4)).reshape(3, -1).T.astype(float)
+    assert_allclose(gof.angle_matrix(lattice), oracle(lattice), rtol=1e-8)
+
+
 @pytest.mark.parametrize("scale", [1e-200, 1e200])
 def test_scale_does_not_matter(scale):
     x = np.random.default_rng(0).normal(size=(20, 3))
