@@ -10,6 +10,7 @@ from sklearn.pipeline import make_pipeline
 from sklearn.preprocessing import StandardScaler
 
 import goffda_nb as gof
+from goffda_nb.inference._f_statistic import _scores_by_passes, _scores_by_product
 from goffda_nb.models._components import leading_eigenpairs
 from goffda_nb.models._lasso import lasso_errors
 
@@ -53,6 +54,19 @@ def test_leading_eigenpairs_match_the_full_decomposition(shape, share):
     assert values.sum() > share * full.sum() >= values[:-1].sum()
     assert_allclose(values, full[: len(values)], rtol=1e-9)
     assert_allclose(vectors @ matrix @ vectors.T, np.diag(values), atol=1e-7 * full[0])
+
+
+@pytest.mark.parametrize("shape", [(255, 288), (400, 130)])
+@pytest.mark.parametrize("cycle", [0, 1000])
+def test_scores_are_the_same_without_the_product(shape, cycle):
+    data = gof.simulate_ou(*shape, kappa=0.05, sigma=1, rng=0).values + cycle * np.sin(np.linspace(0, 6, shape[1]))
+    for quick, plain in zip(_scores_by_passes(data, 0.995, 2), _scores_by_product(data, 0.995, 2), strict=True):
+        assert_allclose(np.abs(quick), np.abs(plain), rtol=1e-8, atol=1e-5)
+
+
+def test_passes_give_way_to_the_product_when_they_cannot_finish():
+    assert _scores_by_passes(np.random.default_rng(0).normal(size=(150, 150)), 0.995, 2) is None
+    assert _scores_by_passes(np.ones((150, 150)), 0.995, 2) is None
 
 
 @pytest.mark.parametrize("method", ["fpcr", "fpcr_l1", "fpcr_l2", "fpcr_l1s"])
