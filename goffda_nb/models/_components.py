@@ -91,8 +91,8 @@ def _first_vector(size: int, centred: bool) -> Array:
 
 
 def steps_for(count: int) -> int:
-    """About how many steps find `count` eigenvectors."""
-    return 7 * count // 4 + 9
+    """The steps that find `count` eigenvectors of an OU sample, and usually one more."""
+    return 2 * count + 6
 
 
 def _search(matrix: Array, factored: bool, total: float, share: float, steps: int, most: int) -> Eigenpairs | None:
