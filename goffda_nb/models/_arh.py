@@ -20,7 +20,7 @@ from ..core._threads import serial_blas
 from ..core._validation import Array, Seed, check_choice, check_int, check_real, check_seed, stream
 from ..data._curves import describe, trapezoid_weights
 from ..data._inputs import as_curves, check_sample
-from ._linear import FitOptions, fit_linear, lagged
+from ._linear import FitOptions, LinearFit, fit_linear, lagged
 
 # %% ../../nbs/models/09_arh.ipynb #7340a113
 @dataclass(frozen=True, kw_only=True, eq=False, repr=False)
@@ -102,9 +102,10 @@ class ARH(BaseEstimator):
             np.full(n, 1 / n),
         )
         self.spectral_radius_ = 0.0
+        self._fit: LinearFit | None = None
         if order:
             data = lagged(curves.values, self._weights, order)
-            fit = fit_linear(data, options)
+            self._fit = fit = fit_linear(data, options)
             self.selected_, self.penalty_, leverage = fit.selected, fit.penalty, fit.leverage()
             self.residuals_ = data.y - fit.predict(data.x)
             self._left, self._right = (fit.x.functions.T @ fit.slopes).reshape(order, m, -1) / order, fit.y.functions

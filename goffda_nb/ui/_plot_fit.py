@@ -14,30 +14,23 @@ from matplotlib.colors import LinearSegmentedColormap
 from ..core._validation import InputError, check_int
 from ..models._arh import ARH
 from ..models._estimators import FunctionalLinearModel
-from ..models._linear import FitOptions, LinearFit, fit_linear, lagged
+from ..models._linear import LinearFit
 from ._axes import BLUE, GREY, ORANGE, headroom, panel, plain_log, title, whole_ticks
 
 Model = FunctionalLinearModel | ARH
 
 
-def _check_fitted(model: Model) -> None:
+def _fit_of(model: Model) -> LinearFit:
     if not (isinstance(model, Model) and hasattr(model, "selected_")):
         raise InputError(f"This plot needs a fitted ARH or FunctionalLinearModel, got {type(model).__name__}.")
-    if isinstance(model, ARH) and model.order == 0:
+    if model._fit is None:
         raise InputError("A model of order 0 has no predictor, and so no fit to draw. Choose an order of at least 1.")
-
-
-def _steps(model: Model) -> LinearFit:
-    _check_fitted(model)
-    if isinstance(model, FunctionalLinearModel):
-        return model._fit
-    options = FitOptions(model.method, model.explained_variance, model.penalty, model.keep)
-    return fit_linear(lagged(model._curves.values, model._weights, model.order), options)
+    return model._fit
 
 # %% ../../nbs/ui/08_plot_fit.ipynb #17fec817
 def plot_cross_validation(model: Model, ax: Any = None) -> Any:
     """Draw the leave-one-out error of a fitted model against the penalty, and mark the penalty chosen."""
-    fit = _steps(model)
+    fit = _fit_of(model)
     if fit.curve is None:
         raise InputError("No penalty was searched for: the method is 'fpcr', or the penalty was given as a number.")
     ax, x, mean, error = panel(ax), fit.curve.penalties, fit.curve.mean, fit.curve.standard_error
@@ -55,7 +48,7 @@ def plot_cross_validation(model: Model, ax: Any = None) -> Any:
 # %% ../../nbs/ui/08_plot_fit.ipynb #7ee7b207
 def plot_selected_components(model: Model, ax: Any = None) -> Any:
     """Draw the effect of each of the predictor's components, and show which ones the model kept."""
-    fit, ax = _steps(model), panel(ax)
+    fit, ax = _fit_of(model), panel(ax)
     effects, kept = np.linalg.norm(fit.z.T @ fit.y.scores, axis=1) / len(fit.z), fit.factors > 0
     for which, colour, label in [(kept, BLUE, "kept"), (~kept, GREY, "dropped")]:
         if which.any():
@@ -78,18 +71,13 @@ _SIGNED = LinearSegmentedColormap.from_list("signed", [BLUE, "#f7f7f7", ORANGE])
 
 def plot_kernel(model: Model, ax: Any = None, *, lag: int = 1) -> Any:
     """Draw the kernel of a fitted model as a heat map. For an `ARH`, `lag` says which of its kernels."""
-    _check_fitted(model)
+    fit = _fit_of(model)
     lag = check_int("lag", lag, 1, model.order if isinstance(model, ARH) else 1)
     if isinstance(model, ARH):
         left, right, s, t = model._left[lag - 1], model._right, model.grid_, model.grid_
         heading, sides = f"Kernel ρ(s, t) at lag {lag}", ("earlier curve", "later curve")
     else:
-        left, right, s, t = (
-            model._fit.x.functions.T @ model._fit.slopes,
-            model._fit.y.functions,
-            model.x_grid_,
-            model.y_grid_,
-        )
+        left, right, s, t = fit.x.functions.T @ fit.slopes, fit.y.functions, model.x_grid_, model.y_grid_
         heading, sides = "Kernel β(s, t)", ("predictor", "response")
     rows, columns = (slice(None, None, -(-len(grid) // 300)) for grid in (s, t))
     ax, kernel, s, t = panel(ax), left[rows] @ right[:, columns], s[rows], t[columns]
