@@ -231,6 +231,7 @@ def test_python_exits_cleanly_in_the_middle_of_a_run():
         ({"process": "radial", "test": "arh_test"}, "the drift is not linear"),
         ({"process": "arh1", "nonlinearity": 1, "norm": 0.9, "n": 500}, "So the test is right to reject"),
         ({"process": "arh2", "nonlinearity": 0.3}, "is not linear in the curve before it"),
+        ({"process": "arh2", "nonlinearity": 0.0}, "depends on two before it"),
     ],
 )
 def test_the_playground_tells_the_truth_and_its_code_reproduces_it(settings, words):

@@ -75,6 +75,8 @@ def truth(settings: dict[str, Any]) -> tuple[bool, str]:
         if not linear_only:
             return False, "these curves are not pieces of one OU path"
         bent = settings["nonlinearity"] > 0 and settings["norm"] > 0
+        if process == "arh2" and settings["norm"] > 0 and not bent:
+            return False, "a curve depends on two before it, which this test can barely see (select_order can)"
         return not bent, f"a curve's mean is {'not ' if bent else ''}linear in the curve before it"
     if process == "radial":
         return False, "the drift is not linear, so this is neither OU nor ARH(1)"
