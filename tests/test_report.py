@@ -2,6 +2,7 @@
 
 import datetime
 import math
+import re
 from html.parser import HTMLParser
 
 import numpy as np
@@ -164,6 +165,39 @@ def test_a_cycle_in_the_mean_is_named():
     assert report.checks["drift"].details["cycle"] == pytest.approx(4, rel=0.1)
     assert "the mean follows the clock" in " ".join(report.summary().split())
     assert not gof.check_ou(cycling - cycling.mean(axis=0), n_resamples=199, rng=0).checks["drift"].details["cycle"]
+
+
+def test_the_report_says_which_failures_a_cycle_explains():
+    values = gof.simulate_ou(100, 24, kappa=0.5, sigma=1, rng=0).values
+    report = gof.check_ou(values + 2 * np.sin(2 * np.pi * np.arange(24) / 24), n_resamples=199, rng=0)
+    serial = report.checks["serial"]
+    assert serial.reject and serial.details["pvalue_without_cycle"] > serial.alpha
+    assert re.search(r"pass without it: [^.]*serial correlation", " ".join(report.summary().split()))
+
+
+def test_a_small_cycle_is_not_blamed_for_heavy_tails():
+    steps = np.random.default_rng(0).standard_t(4, size=(400, 200))
+    steps[:, [50, 51, 120, 121]] += [0.7, -0.7, 0.7, -0.7]
+    report = gof.check_ou(steps.cumsum().reshape(steps.shape), n_resamples=199, rng=0)
+    text = " ".join(report.summary().split())
+    assert report.checks["tails"].reject and 0 < report.checks["drift"].details["cycle_share"] < 0.2
+    assert "fail do so without it too" in text and "follows the clock" not in text
+
+
+@pytest.mark.parametrize("fault", ["bounce", "wild value"])
+def test_the_fit_warns_when_errors_shorten_the_half_life(fault):
+    values = gof.simulate_ou(200, 50, kappa=0.2, sigma=1, rng=0).values.copy()
+    if fault == "bounce":
+        values += 0.1 * np.random.default_rng(1).normal(size=values.shape)
+    else:
+        values[77, 20] += 15
+    assert "the half-life is too short" in gof.fit_ou(values).notes[-1]
+
+
+@pytest.mark.parametrize("kappa", [0, 0.5, 30, 300])
+def test_the_fit_has_no_such_warning_for_true_paths(kappa):
+    fits = [gof.fit_ou(gof.simulate_ou(40, 12, kappa=kappa, sigma=1, rng=seed)) for seed in range(100)]
+    assert not any("too short" in note for fit in fits for note in fit.notes)
 
 
 def test_few_true_paths_show_a_cycle():

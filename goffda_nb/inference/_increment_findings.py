@@ -144,5 +144,7 @@ def increment_findings(stage: SecondStage, unit: str) -> dict[str, Finding]:
     """A finding for each check. `unit` is what to call a curve, such as "day"."""
     e, by_curve, by_point, _ = innovations(stage.path, stage.model, stage.sampling)
     findings = _by_level(stage, e) | _by_time(stage, by_curve, by_point, unit) | _by_value(stage, e)
-    findings["drift"].details["cycle"] = _cycle(stage, e)
+    height = _cycle(stage, e)
+    typical = float(np.ptp(stage.path, axis=1).mean())  # never less than the range of the mean curve
+    findings["drift"].details.update(cycle=height, cycle_share=height / typical if height else 0.0)
     return findings

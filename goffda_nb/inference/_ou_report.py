@@ -5,7 +5,7 @@
 # %% auto #0
 __all__ = ['TESTS', 'report_null', 'OUReport', 'check_ou']
 
-# %% ../../nbs/inference/14_ou_report.ipynb #fa258905
+# %% ../../nbs/inference/14_ou_report.ipynb #a5eeb3d1
 import datetime
 from dataclasses import asdict, dataclass, replace
 from typing import Any
@@ -31,11 +31,11 @@ from goffda_nb.inference._results import (
 )
 from ..models._linear import FitOptions
 from ..models._ou_fit import OUFit
-from ..models._ou_path import Parameters, centre_and_estimate, path_like
+from ..models._ou_path import Parameters, centre_and_estimate, kappa_without_bounce, path_like
 
 TESTS = 2 + len(CHECKS)
 
-# %% ../../nbs/inference/14_ou_report.ipynb #e5780f7f
+# %% ../../nbs/inference/14_ou_report.ipynb #95ba7be0
 def report_null(stage: SecondStage, resampling: Resampling) -> Array:
     """A row for each replicate: F, the statistics of `CHECKS`, and the estimate of κ on a random walk."""
     walk = replace(stage.model, kappa=0.0)
@@ -45,13 +45,6 @@ def report_null(stage: SecondStage, resampling: Resampling) -> Array:
         return [*increment_statistics(path, model, stage.sampling), wandering.kappa]
 
     return stage.bootstrap(resampling, extra)
-
-
-def _kappa_without_bounce(stage: SecondStage) -> float:
-    path, usable = stage.path.ravel(), stage.sampling.usable.ravel()
-    earlier = path[:-2] * (usable[1:-1] & usable[2:])
-    step = stage.sampling.mean_step
-    return float(earlier @ (path[1:-1] - path[2:]) / (max(earlier @ path[1:-1], 1e-12 * (path @ path)) * step))
 
 
 def _against(null: Array, statistic: float, curves: Curves, resampling: Resampling, **words: Any) -> TestResult:
@@ -65,9 +58,14 @@ def _against(null: Array, statistic: float, curves: Curves, resampling: Resampli
         **words,
     )
 
-
+# %% ../../nbs/inference/14_ou_report.ipynb #40021123
 def _checks(curves: Curves, stage: SecondStage, null: Array, resampling: Resampling) -> dict[str, TestResult]:
     findings = increment_findings(stage, "day" if curves.duration == datetime.timedelta(days=1) else "curve")
+    if findings["drift"].details["cycle"]:
+        flattened = stage.path - stage.path.mean(axis=0)
+        _, model = centre_and_estimate(flattened, stage.sampling)
+        for k, statistic in enumerate(increment_statistics(flattened, model, stage.sampling)):
+            findings[CHECKS[k]].details["pvalue_without_cycle"] = bootstrap_pvalue(statistic, null[:, k])
     checks = {}
     for k, statistic in enumerate(increment_statistics(stage.path, stage.model, stage.sampling)):
         words = asdict(findings[CHECKS[k]])
@@ -75,7 +73,25 @@ def _checks(curves: Curves, stage: SecondStage, null: Array, resampling: Resampl
         checks[CHECKS[k]] = _against(null[:, k], statistic, curves, resampling, **words)
     return checks
 
-# %% ../../nbs/inference/14_ou_report.ipynb #425a9da1
+
+def _cycle_words(checks: dict[str, TestResult]) -> tuple[list[str], bool]:
+    """What to say of a cycle in the mean, and whether it is large enough, or fails enough, to be in the verdict."""
+    details = checks["drift"].details
+    if not details.get("cycle"):
+        return [], False
+    text = f"The mean curve has a cycle of height {details['cycle']:.3g}, which OU lacks."
+    if "cycle_share" not in details:  # a stored report may hold only the height
+        return [f"{text} It can fail the checks on the noise too, so subtract the mean curve and test again."], True
+    text += f" That is {details['cycle_share']:.0%} of a typical curve's range."
+    failed = [test for test in checks.values() if test.reject]
+    cured = [test.name.lower() for test in failed if test.details["pvalue_without_cycle"] >= test.alpha]
+    if cured:
+        text += f" These checks pass without it: {', '.join(cured)}. Subtract the mean curve and test again."
+    elif failed:
+        text += " The checks that fail do so without it too."
+    return [text], bool(cured) or details["cycle_share"] >= 0.2
+
+# %% ../../nbs/inference/14_ou_report.ipynb #e2f35e2a
 def _rows(tests: list[TestResult]) -> Table:
     return Table(
         [
@@ -124,11 +140,6 @@ class OUReport(Result):
         serial = self.checks["serial"]
         return serial.reject and bool(serial.details["y"][0] < -serial.details["margin"][0])
 
-    def _cycle(self) -> list[str]:
-        height = self.checks["drift"].details.get("cycle")
-        cure = "It can fail the checks on the noise too, so subtract the mean curve and test again."
-        return [f"The mean curve has a cycle of height {height:.3g}, which OU lacks. {cure}"] if height else []
-
     def _groups(self) -> tuple[list[TestResult], list[TestResult]]:
         noise = [test for name, test in self.checks.items() if name != "drift"]
         return [self.stage1, self.stage2, self.checks["drift"]], noise
@@ -139,7 +150,7 @@ class OUReport(Result):
             text = f"OU is not rejected {level}. That is no proof of OU: a departure may be too small to see here."
             return unless_too_few(Verdict(text), self.notes)
         path, noise = ("; ".join(test.alternative for test in group if test.reject) for group in self._groups())
-        path = "; ".join(filter(None, [path, "the mean follows the clock" if self._cycle() else ""]))
+        path = "; ".join(filter(None, [path, "the mean follows the clock" if _cycle_words(self.checks)[1] else ""]))
         reasons = f"In its expected path: {path}. " if path else "No fault was found in its expected path. "
         reasons += f"In its noise: {noise}." if noise else "No fault was found in its noise."
         return Verdict(f"OU is rejected {level}. {reasons}", alarm=True)
@@ -164,7 +175,8 @@ class OUReport(Result):
         blocks += [stage_table(self.stage1, self.stage2)]
         blocks += [f"With each stage at level {self.alpha / 2:g}, that test {paper} OU.", self._verdict()]
         blocks += [f"This verdict rests on the {TESTS} tests below, so each fails only at p < {self.alpha / TESTS:g}."]
-        blocks += [Heading("The expected path"), _rows(path), *self._cycle(), Heading("The noise"), _rows(noise)]
+        blocks += [Heading("The expected path"), _rows(path), *_cycle_words(self.checks)[0]]
+        blocks += [Heading("The noise"), _rows(noise)]
         blocks += [Heading("Does it revert to a mean?"), self._reversion(), self.fit._table(), *note_blocks(self.notes)]
         return Summary("Is it an Ornstein-Uhlenbeck (OU) process?", [*blocks, "", settings_line(self.settings)])
 
@@ -172,7 +184,7 @@ class OUReport(Result):
         """Draw every stage and check, in nine panels."""
         return goffda_nb.plot_ou_report(self, ax=ax)
 
-# %% ../../nbs/inference/14_ou_report.ipynb #92d726ae
+# %% ../../nbs/inference/14_ou_report.ipynb #12768e9c
 @serial_blas
 def check_ou(
     curves: Any,
@@ -198,10 +210,11 @@ def check_ou(
         second.result(null[:, 0].copy(), each, describe(curves)),
         _checks(curves, second, null[:, 1:], each),
     )
+    instrumental = kappa_without_bounce(second.path, second.sampling)
     words = {
         "null_hypothesis": "the series is a random walk",
         "alternative": "the series reverts to a mean",
-        "details": {"pvalue_without_bounce": bootstrap_pvalue(_kappa_without_bounce(second), null[:, -1])},
+        "details": {"pvalue_without_bounce": bootstrap_pvalue(instrumental, null[:, -1])},
     }
     return OUReport(
         stage1=stage1,

@@ -5,7 +5,7 @@
 # %% auto #0
 __all__ = ['OUFit', 'fit_ou']
 
-# %% ../../nbs/models/08_ou_fit.ipynb #fa258905
+# %% ../../nbs/models/08_ou_fit.ipynb #56dd1231
 import datetime
 import math
 from dataclasses import dataclass
@@ -18,11 +18,18 @@ import numpy as np
 import goffda_nb
 from ..core._storage import Result
 from ..core._summary import Block, Summary, Table, note_blocks
-from ..core._threads import kernel, run_jobs
+from ..core._threads import kernel, run_jobs, serial_blas
 from ..core._validation import Array, check_real, stream
 from ..data._curves import describe
 from ..data._inputs import as_curves, check_sample
-from ._ou_path import FASTEST, Parameters, Sampling, centre_and_estimate, sampling_of
+from goffda_nb.models._ou_path import (
+    FASTEST,
+    Parameters,
+    Sampling,
+    centre_and_estimate,
+    kappa_without_bounce,
+    sampling_of,
+)
 
 # %% ../../nbs/models/08_ou_fit.ipynb #caf0e1f2
 @kernel
@@ -170,16 +177,29 @@ class OUFit(Result):
         """Draw how a departure from the mean is expected to fade, with the interval."""
         return goffda_nb.plot_ou_fit(self, ax=ax)
 
-# %% ../../nbs/models/08_ou_fit.ipynb #8f8f4416
+# %% ../../nbs/models/08_ou_fit.ipynb #5ec86c64
+@serial_blas
+def _bounce_notes(path: Array, model: Parameters, sampling: Sampling) -> tuple[str, ...]:
+    e = ((path - model.transition(sampling.steps)[0] * np.roll(path, 1)) * sampling.usable).ravel()
+    score = e[1:] @ e[:-1] / (e @ e) * math.sqrt(sampling.increments.sum())
+    kappa = max(kappa_without_bounce(path, sampling), 0.0)
+    if score > -4 or kappa >= 0.75 * model.kappa:
+        return ()
+    return (
+        "Moves are undone at the next step, as with bid-ask bounce or a bad value, so the half-life is too short. "
+        f"Allowing for that, the uncorrected κ falls from {model.kappa:.3g} to {kappa:.3g}. Try a longer step.",
+    )
+
+
 def fit_ou(curves: Any, *, level: float = 0.95) -> OUFit:
     """Estimate κ, μ, σ and the half-life of an OU process, with an interval for κ that covers at `level`."""
     tail = (1 - check_real("level", level, 0, 0.999, closed="high")) / 2
     curves = as_curves(curves)
     check_sample(curves)
-    sampling = sampling_of(curves)
-    mean, model = centre_and_estimate(curves.values.copy(), sampling)
+    path, sampling = curves.values.copy(), sampling_of(curves)
+    mean, model = centre_and_estimate(path, sampling)
     low, kappa, high = _invert(model, sampling, [1 - tail, 0.5, tail])
-    notes = curves.notes
+    notes = curves.notes + _bounce_notes(path, model, sampling)
     if math.isinf(high):
         notes += ("Successive values are barely correlated, so κ may be larger than this sampling rate can show.",)
     return OUFit(
