@@ -197,7 +197,18 @@ def test_the_fit_warns_when_errors_shorten_the_half_life(fault):
 @pytest.mark.parametrize("kappa", [0, 0.5, 30, 300])
 def test_the_fit_has_no_such_warning_for_true_paths(kappa):
     fits = [gof.fit_ou(gof.simulate_ou(40, 12, kappa=kappa, sigma=1, rng=seed)) for seed in range(100)]
-    assert not any("too short" in note for fit in fits for note in fit.notes)
+    assert not any("half-life" in note for fit in fits for note in fit.notes)
+
+
+def test_a_cycle_is_not_taken_for_reversion():
+    cycle = 10 * np.sin(2 * np.pi * np.arange(48) / 48)
+    walks = [gof.simulate_ou(100, 48, kappa=0, sigma=1, rng=seed).values + cycle for seed in range(20)]
+    reports = [gof.check_ou(each, n_resamples=99, rng=0) for each in walks]
+    assert sum(report.mean_reversion.reject for report in reports) >= 15
+    assert sum(report.mean_reverting for report in reports) <= 3
+    assert any("Unclear: the cycle in the mean" in report.summary() for report in reports)
+    true = gof.check_ou(gof.simulate_ou(100, 48, kappa=1, sigma=1, rng=0).values + cycle, n_resamples=99, rng=0)
+    assert true.mean_reverting and "A cycle in the mean distorts the half-life" in true.fit.notes[-1]
 
 
 def test_few_true_paths_show_a_cycle():

@@ -10,11 +10,11 @@ from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
-from scipy.special import chdtrc
 
 from ..core._validation import Array
 from ._increment_statistics import LAGS, innovations, persistence
 from ._ou_test import SecondStage
+from ..models._distortions import has_cycle
 
 
 @dataclass(frozen=True)
@@ -103,17 +103,6 @@ def _by_time(stage: SecondStage, by_curve: Array, by_point: Array, unit: str) ->
     return {"time_of_day": time_of_day, "clustering": clustering}
 
 # %% ../../nbs/inference/13_increment_findings.ipynb #b6739847
-def _cycle(stage: SecondStage, e: Array) -> float:
-    """The height of the mean curve's cycle, or 0 if there is no clear one."""
-    m, pvalues = e.shape[1], []
-    for parts in m, 8:
-        sums = np.add.reduceat(e, np.unique(np.arange(parts) * m // parts), axis=1)
-        squares = (sums * sums).sum(axis=0)
-        ratios = sums.sum(axis=0)[squares > 0] ** 2 / squares[squares > 0]
-        pvalues.append(chdtrc(len(ratios), ratios.sum()))
-    return float(np.ptp(stage.path.mean(axis=0))) if min(pvalues) < 0.0005 else 0.0
-
-# %% ../../nbs/inference/13_increment_findings.ipynb #1f8e4c6d
 def _by_value(stage: SecondStage, e: Array) -> dict[str, Finding]:
     used = e[stage.sampling.usable]
     kurtosis, largest = float(np.mean((used * used) ** 2)), float(np.abs(used).max())
@@ -139,12 +128,12 @@ def _by_value(stage: SecondStage, e: Array) -> dict[str, Finding]:
     )
     return {"tails": tails, "serial": serial}
 
-
+# %% ../../nbs/inference/13_increment_findings.ipynb #1f8e4c6d
 def increment_findings(stage: SecondStage, unit: str) -> dict[str, Finding]:
     """A finding for each check. `unit` is what to call a curve, such as "day"."""
     e, by_curve, by_point, _ = innovations(stage.path, stage.model, stage.sampling)
     findings = _by_level(stage, e) | _by_time(stage, by_curve, by_point, unit) | _by_value(stage, e)
-    height = _cycle(stage, e)
+    height = float(np.ptp(stage.path.mean(axis=0))) if has_cycle(e) else 0.0
     typical = float(np.ptp(stage.path, axis=1).mean())  # never less than the range of the mean curve
     findings["drift"].details.update(cycle=height, cycle_share=height / typical if height else 0.0)
     return findings

@@ -4,7 +4,7 @@
 
 # %% auto #0
 __all__ = ['FASTEST', 'Sampling', 'grid_steps', 'sampling_of', 'Parameters', 'draw_normals', 'ou_path', 'path_like',
-           'centre_and_estimate', 'kappa_without_bounce']
+           'centre_and_estimate']
 
 # %% ../../nbs/models/06_ou_path.ipynb #1413edab
 import math
@@ -182,11 +182,3 @@ def centre_and_estimate(path: Array, sampling: Sampling) -> tuple[float, Paramet
         variance = _profile(kappa, sums, sampling)[1]
     jumps = (path[1:, 0] - path[:-1, -1])[sampling.pauses[1:]]
     return mean, Parameters(kappa, math.sqrt(variance), float(jumps @ jumps) / max(len(jumps), 1))
-
-# %% ../../nbs/models/06_ou_path.ipynb #3f1e0029
-def kappa_without_bounce(path: Array, sampling: Sampling) -> float:
-    """The instrumental estimate of κ from a centred path."""
-    flat, usable = path.ravel(), sampling.usable.ravel()
-    earlier = flat[:-2] * (usable[1:-1] & usable[2:])
-    scale = max(earlier @ flat[1:-1], 1e-12 * (flat @ flat)) * sampling.mean_step
-    return float(earlier @ (flat[1:-1] - flat[2:]) / scale)
