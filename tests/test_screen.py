@@ -1,4 +1,5 @@
 import csv
+import os
 import time
 from concurrent.futures import ThreadPoolExecutor
 
@@ -9,6 +10,7 @@ from pandas.testing import assert_frame_equal
 from scipy.stats import false_discovery_control
 
 import goffda_nb as gof
+from goffda_nb.core._threads import watch
 from goffda_nb.ui._cli import main
 
 TIMES = pd.date_range("2024-01-01", periods=60 * 12, freq="2h", name="time")
@@ -57,6 +59,74 @@ def test_the_command_writes_names_that_cannot_run(tmp_path, monkeypatch, capsys)
         written = [row["name"] for row in csv.DictReader(file)]
     assert written == ["'=1+1.csv", "'@SUM(1).csv", "'+a.csv", "plain.csv", "absent.csv"]
     assert "of 4 series rejected" in capsys.readouterr().out
+
+
+def test_the_table_never_replaces_an_input(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    FRAME["ou"].to_csv("in.csv")
+    before = (tmp_path / "in.csv").read_bytes()
+    with pytest.raises(gof.InputError, match="it is the input file"):
+        gof.screen({"a": tmp_path / "in.csv"}, out="./in.csv")
+    assert (tmp_path / "in.csv").read_bytes() == before
+
+
+@pytest.mark.parametrize("out", ["absent/table.csv", "new/"])
+def test_a_table_that_cannot_be_written_is_refused_before_the_work(out, tmp_path):
+    seen = []
+    with pytest.raises(gof.InputError, match="Cannot write"):
+        gof.screen(FRAME, seen.append, out=f"{tmp_path}/{out}", n_jobs=1)
+    assert not seen
+
+
+def test_a_series_that_needs_more_resamples_says_how_many():
+    with pytest.warns(UserWarning, match="notes of =ckls"):
+        table = gof.screen(FRAME, n_resamples=199, n_jobs=1, rng=1)
+    assert not table["reject"][1] and "Use 2 times as many" in table["notes"][1]
+    assert "Warning" not in table["notes"][0]
+    assert gof.screen(FRAME, n_resamples=2 * 199, n_jobs=1, rng=1)["reject"][1]
+
+
+def test_reading_options_are_never_passed_over_in_silence():
+    def is_logged(curves):
+        return 0.5 if curves.values.min() < 0 else 1.0
+
+    series = FRAME["=ckls"]
+    many = {"series": series, "frame": series.reset_index(), "curves": gof.split_series(series)}
+    with pytest.warns(UserWarning, match="notes of curves"):
+        table = gof.screen(many, is_logged, read_options={"log": True}, n_jobs=1)
+    assert table["pvalue"].tolist() == [0.5, 0.5, 1.0] and "did not apply" in table["notes"][2]
+    assert "only a file takes" in gof.screen([series], read_options={"na_values": -999}, n_jobs=1)["error"][0]
+
+
+@pytest.mark.parametrize("test", [gof.fit_ou, lambda curves: True, lambda curves: 7])
+def test_a_function_that_gives_no_pvalue_is_told_so(test):
+    assert "p-value" in gof.screen([FRAME["ou"]], test, n_jobs=1)["error"][0]
+
+
+def test_a_warning_about_a_file_names_it(tmp_path):
+    FRAME["ou"].mask(TIMES[99] == TIMES, -9999).to_csv(tmp_path / "coded.csv")
+    with pytest.warns(UserWarning) as caught:
+        table = gof.screen({"coded": tmp_path / "coded.csv"}, "kr", n_jobs=1)
+    assert [str(each.message) for each in caught] == ["See the warnings in the notes of coded."]
+    assert "-9999" in table["notes"][0]
+
+
+def test_finished_rows_outlive_a_worker_that_dies(tmp_path):
+    delivered = tmp_path / "delivered"
+
+    def fatal(curves):
+        if len(curves) == 21:
+            deadline = time.monotonic() + 120
+            while not delivered.exists() and time.monotonic() < deadline:
+                time.sleep(0.05)
+            os._exit(1)
+        return 0.5
+
+    series = [np.random.default_rng(0).normal(size=(n, 5)) for n in (20, 21)]
+    with watch(lambda *_: delivered.touch()), pytest.warns(UserWarning, match="Only 1 of 2 series"):
+        table = gof.screen(series, fatal, n_jobs=2, out=tmp_path / "table.csv")
+    assert table["pvalue"][0] == 0.5 and "A worker process died" in table["error"][1]
+    assert len(pd.read_csv(tmp_path / "table.csv")) == 2
 
 
 def test_a_dask_cluster_that_loses_a_worker_gives_the_local_tables(tmp_path):

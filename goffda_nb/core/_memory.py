@@ -31,5 +31,5 @@ def check_memory(n: int) -> None:
     if needed > 0.8 * _memory():
         raise InputError(
             f"The exact statistic on {n:,} curves needs {needed / 2**30:,.1f} GiB of memory, and this machine has "
-            f"{_memory() / 2**30:,.1f} GiB. Use algorithm='projections', which needs little."
+            f"{_memory() / 2**30:,.1f} GiB. A test needs little with algorithm='projections'."
         )

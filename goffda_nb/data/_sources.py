@@ -42,7 +42,8 @@ def warn(notes: list[str], text: str) -> None:
     notes.append(f"Warning: {text}")
     modules = (frame.f_globals.get("__name__", "") for frame, _ in traceback.walk_stack(inspect.currentframe()))
     ours = list(itertools.takewhile(lambda module: module.startswith("goffda_nb."), modules))
-    if not any(module.startswith(("goffda_nb.ui.", "goffda_nb.data._examples")) for module in ours):
+    showing_notes = "goffda_nb.ui.", "goffda_nb.data._examples", "goffda_nb.studies._workers"
+    if not any(module.startswith(showing_notes) for module in ours):
         warnings.warn(text, stacklevel=len(ours) + 1)
 
 

@@ -9,7 +9,6 @@ __all__ = ['COLUMNS', 'Bound', 'SHARING_THE_LEVEL', 'row_pvalues', 'PowerTable',
 import functools
 import inspect
 import itertools
-import numbers
 import os
 from collections import Counter
 from collections.abc import Callable, Iterable, Mapping
@@ -25,7 +24,7 @@ from ..core._validation import InputError, Seed, check_int, check_real, check_se
 from ..inference._ou_report import TESTS
 from ..inference._results import check_resampling
 from ._checkpoints import Checkpoint
-from ._workers import error_text, run_tasks
+from ._workers import error_text, pvalue_of, run_tasks
 
 COLUMNS = ["test", "replicates", "failed", "rejections", "rate", "lower", "upper", "error"]
 _BATCH = 10  # replicates in a task; part of the checkpoint format
@@ -70,14 +69,7 @@ def _check_resamples(test: Any, alpha: float) -> None:
 
 
 def _outcome(result: Any) -> float | bool:
-    if isinstance(result, bool | np.bool_):
-        return bool(result)
-    if not isinstance(pvalue := getattr(result, "pvalue", result), numbers.Real | np.ndarray):
-        raise InputError(f"The test must return a p-value, a result with one, or a bool, not {type(result).__name__}.")
-    pvalue = float(pvalue)
-    if not 0 <= pvalue <= 1:
-        raise InputError(f"The test gave {pvalue}, which is not a p-value.")
-    return pvalue
+    return bool(result) if isinstance(result, bool | np.bool_) else pvalue_of(result)
 
 
 def _replicate(simulate: Bound, tests: dict[str, Bound], generator: np.random.Generator) -> dict[str, Any]:

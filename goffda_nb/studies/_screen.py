@@ -5,7 +5,7 @@
 # %% auto #0
 __all__ = ['TESTS', 'csv_text', 'screen']
 
-# %% ../../nbs/studies/03_screen.ipynb #015ec968
+# %% ../../nbs/studies/03_screen.ipynb #d06a9159
 import csv
 import functools
 import inspect
@@ -16,22 +16,25 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from ..core._storage import write_atomically
+from ..core._storage import check_output, write_atomically
 from ..core._validation import InputError, Seed, check_choice, check_int
-from ..data._inputs import as_curves
+from ..data._curves import Curves
+from ..data._inputs import as_curves, holds_one_series
 from ..data._read import read_curves
+from ..data._sources import listed, warn
 from ..data._split import split_series
 from ..inference._kr_test import kr_test
 from ..inference._linear_tests import arh_test
-from ..inference._ou_report import OUReport, check_ou
-from ..inference._ou_test import ou_test
-from ..inference._results import check_resampling
+from ..inference._ou_report import OUReport, check_ou, cycle_words
+from ..inference._ou_test import OUTestResult, ou_test
+from ..inference._results import TestResult, check_resampling
 from ..models._linear import FitOptions
-from ._workers import error_text, run_tasks
+from ._workers import WorkersLost, error_text, pvalue_of, run_tasks
 
 TESTS: dict[str, Callable[..., Any]] = {"check_ou": check_ou, "ou": ou_test, "arh": arh_test, "kr": kr_test}
+_READING, _SPLITTING = (list(inspect.signature(each).parameters)[1:] for each in (read_curves, split_series))
 
-# %% ../../nbs/studies/03_screen.ipynb #dc197ad9
+# %% ../../nbs/studies/03_screen.ipynb #211e98f2
 def _named(many: Any) -> list[tuple[str, Any]]:
     if isinstance(many, pd.DataFrame):
         times = [name for name, dtype in many.dtypes.items() if dtype.kind == "M"]
@@ -47,25 +50,48 @@ def _named(many: Any) -> list[tuple[str, Any]]:
     ]
 
 
+def _curves(source: Any, reading: dict[str, Any], notes: list[str]) -> Curves:
+    if isinstance(source, str):
+        return read_curves(source, **reading)
+    if isinstance(source, pd.Series) or holds_one_series(source) or (reading and np.ndim(source) == 1):
+        if unfit := [name for name in reading if name not in _SPLITTING]:
+            raise InputError(
+                f"This series is in memory, and read_options has {listed(unfit)}, which only a file takes."
+            )
+        return split_series(source, **reading)
+    if reading:
+        warn(notes, f"These data are curves already, so read_options ({listed(list(reading))}) did not apply.")
+    return as_curves(source)
+
+
+def _parts(result: Any) -> dict[str, TestResult]:
+    """The single tests that a result is made of."""
+    if not isinstance(result, OUReport | OUTestResult):
+        return {"": result} if isinstance(result, TestResult) else {}
+    stages = {"stage1": result.stage1, "stage2": result.stage2}
+    return {name: test for name, test in stages.items() if test} | getattr(result, "checks", {})
+
+
 def _row(source: Any, test: Callable[..., Any], reading: dict[str, Any]) -> dict[str, Any]:
     row: dict[str, Any]
+    notes: list[str] = []
     try:
-        if isinstance(source, str):
-            curves = read_curves(source, **reading)
-        else:
-            curves = split_series(source, **reading) if reading and np.ndim(source) == 1 else as_curves(source)
+        curves = _curves(source, reading, notes)
         result = test(curves)
-        row = {"curves": len(curves), "points": len(curves.grid), "pvalue": float(getattr(result, "pvalue", result))}
+        row = {"curves": len(curves), "points": len(curves.grid), "pvalue": pvalue_of(result)}
     except Exception as error:
         return {"error": error_text(error)}
+    parts = _parts(result)
+    notes += getattr(result, "notes", curves.notes)
     if hasattr(result, "fit"):
         row |= {"kappa": result.fit.kappa, "half_life": result.fit.half_life}
     if isinstance(result, OUReport):
-        tests = {"stage1": result.stage1, "stage2": result.stage2} | result.checks
-        row |= {"mean_reverting": result.mean_reverting, "fails": " ".join(k for k, t in tests.items() if t.reject)}
-    return row | {"notes": " ".join(getattr(result, "notes", curves.notes))}
+        row |= {"mean_reverting": result.mean_reverting, "fails": " ".join(k for k, t in parts.items() if t.reject)}
+        notes += cycle_words(result.checks)[0]
+    beyond = (t.statistic > t.null_distribution.max() for t in parts.values() if len(t.null_distribution))
+    return row | {"notes": " ".join(notes), "at_floor": any(beyond)}
 
-# %% ../../nbs/studies/03_screen.ipynb #db18aa30
+# %% ../../nbs/studies/03_screen.ipynb #d8fd9810
 def _bound(test: Any, options: dict[str, Any], common: dict[str, Any]) -> Callable[..., Any]:
     if not callable(test):
         check_choice("test", test, TESTS)
@@ -76,7 +102,9 @@ def _bound(test: Any, options: dict[str, Any], common: dict[str, Any]) -> Callab
     try:
         signature.bind_partial(None, **options)
     except TypeError as error:
-        raise InputError(f"The test {error}. Options for reading a series go in read_options.") from None
+        reading = any(name in _READING for name in options)
+        hint = "Options for reading a series go in read_options" if reading else "Check the choice of test (--test)"
+        raise InputError(f"The test {error}. {hint}.") from None
     return functools.partial(test, **{name: common[name] for name in common if name in signature.parameters}, **options)
 
 # %% ../../nbs/studies/03_screen.ipynb #fdef89bf
@@ -92,7 +120,29 @@ def csv_text(table: pd.DataFrame) -> str:
     safe = table.astype(object).map(harmless)
     return safe.to_csv(index=False, quoting=csv.QUOTE_NONNUMERIC, lineterminator="\n")
 
-# %% ../../nbs/studies/03_screen.ipynb #5a01b5cf
+# %% ../../nbs/studies/03_screen.ipynb #5c6daff0
+def _table(names: list[str], rows: list[dict[str, Any]], alpha: float) -> pd.DataFrame:
+    from scipy.stats import false_discovery_control  # slow to import
+
+    at_floor = np.array([row.pop("at_floor", False) for row in rows])
+    found = pd.DataFrame(rows)
+    first, last = ["name", "curves", "points", "pvalue", "adjusted_pvalue", "reject"], ["notes", "error"]
+    table = found.reindex(columns=[*first, *found.columns.difference(first + last, sort=False), *last])
+    tested = table["pvalue"].notna()
+    table["name"] = names
+    table.loc[tested, "adjusted_pvalue"] = false_discovery_control(table.loc[tested, "pvalue"])
+    table["reject"] = (table["adjusted_pvalue"] < alpha).astype("boolean").where(tested)
+    table = table.astype({"curves": "Int64", "points": "Int64", "notes": object, "error": object})
+    table = table.fillna({"notes": "", "error": "", "fails": ""})
+    for k in np.flatnonzero((table["adjusted_pvalue"] >= alpha) & at_floor):
+        factor = int(table.at[k, "pvalue"] * tested.sum() / alpha) + 1
+        table.at[k, "notes"] = (
+            "Warning: No resample was as extreme as this series, yet there were too few to reject it among "
+            f"{tested.sum():,}. Use {factor:,} times as many. {table.at[k, 'notes']}"
+        ).strip()
+    return table
+
+# %% ../../nbs/studies/03_screen.ipynb #05062b15
 def screen(
     many_series: Any,
     test: Any = "check_ou",
@@ -108,33 +158,36 @@ def screen(
 ) -> pd.DataFrame:
     """Test many series: a list of files or data, a dict of them, or a DataFrame with a column for each.
 
-    `test` is "check_ou", "ou", "arh", "kr" or a function of curves, and `options` go to it. `read_options` go to
-    `read_curves` for a file and to `split_series` for a series. `out` names a CSV file to write. `scheduler` is the
-    address of a Dask scheduler, or a client; its workers must see the files at the same paths.
+    `test` is "check_ou", "ou", "arh", "kr" or a function of curves that returns a p-value or a result with one, and
+    `options` go to it. `read_options` go to `read_curves` for a file and to `split_series` for a series. `out` names a
+    CSV file to write. `scheduler` is the address of a Dask scheduler, or a client; its workers must see the files at
+    the same paths.
 
     The table has a row for each series. `reject` compares `adjusted_pvalue` with `alpha`, and a series that could not
     be tested has its `error`.
     """
-    from scipy.stats import false_discovery_control  # slow to import
-
     resampling, series = check_resampling(alpha, n_resamples, rng), _named(many_series)
     if not series:
         raise InputError("There are no series to screen.")
     for name in read_options or ():
-        check_choice("A name in read_options", name, list(inspect.signature(read_curves).parameters)[1:])
+        check_choice("A name in read_options", name, _READING)
     bound = _bound(test, options, {"alpha": alpha, "n_resamples": n_resamples, "rng": resampling.seed})
-    sources = (os.path.abspath(each) if isinstance(each, str | os.PathLike) else each for _, each in series)
+    sources = [os.path.abspath(each) if isinstance(each, str | os.PathLike) else each for _, each in series]
+    check_output(out, *(source for source in sources if isinstance(source, str)))
     tasks = (functools.partial(_row, source, bound, dict(read_options or {})) for source in sources)
-    found = pd.DataFrame(list(run_tasks(tasks, len(series), "Screening", n_jobs, scheduler)))
-    first, last = ["name", "curves", "points", "pvalue", "adjusted_pvalue", "reject"], ["notes", "error"]
-    table = found.reindex(columns=[*first, *found.columns.difference(first + last, sort=False), *last])
-    tested = table["pvalue"].notna()
-    table["name"] = [name for name, _ in series]
-    table.loc[tested, "adjusted_pvalue"] = false_discovery_control(table.loc[tested, "pvalue"])
-    table["reject"] = (table["adjusted_pvalue"] < alpha).astype("boolean").where(tested)
-    table = table.astype({"curves": "Int64", "points": "Int64", "notes": object, "error": object})
-    table = table.fillna({"notes": "", "error": "", "fails": ""})
-    table.attrs["seed"] = resampling.seed
+    rows, stopped = [], ""
+    try:
+        for row in run_tasks(tasks, len(series), "Screening", n_jobs, scheduler):
+            rows.append(row)
+    except WorkersLost as error:
+        stopped = f"Only {len(rows):,} of {len(series):,} series were finished. {error}"
+        rows += [{"error": f"Not tested. {error}"} for _ in series[len(rows) :]]
+    table = _table([name for name, _ in series], rows, alpha)
+    table.attrs = {"seed": resampling.seed, "stopped": stopped}
     if out is not None:
         write_atomically(out, csv_text(table))
+    if stopped:
+        warn([], stopped)
+    if doubtful := [name for name, notes in table[["name", "notes"]].to_numpy() if "Warning: " in notes]:
+        warn([], f"See the warnings in the notes of {listed(doubtful)}.")
     return table

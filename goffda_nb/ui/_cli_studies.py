@@ -12,18 +12,22 @@ from typing import Any
 
 import goffda_nb
 from ._cli_input import add_input_flags, input_options
-from ._cli_tests import add_resampling_flags, check_output, test_options
+from ._cli_tests import add_resampling_flags, test_options
 
 # %% ../../nbs/ui/32_cli_studies.ipynb #651e811c
 def _show(title: str, table: Any, label: str) -> None:
     from goffda_nb.core._summary import Block, Heading, Summary, Table
+    from goffda_nb.data._sources import listed
 
     long = [name for name in ("error", "notes") if name in table]
     cells = table.drop(columns=long).astype(object)
     text = cells.map(lambda cell: f"{cell:.4g}" if isinstance(cell, float) else str(cell)).mask(cells.isna(), "")
     blocks: list[Block] = [Table(text.to_numpy().tolist(), list(text.columns))]
     for name in long:
-        if rows := table.loc[table[name] != "", [label, name]].drop_duplicates().to_numpy().tolist():
+        groups = table[table[name] != ""].groupby(name, sort=False)[label].unique()
+        rows = [(listed(list(labels), 3), words) for words, labels in groups.items()]
+        if rows:
+            rows.sort(key=lambda row: "Warning: " not in row[1])
             blocks += [Heading("Errors" if name == "error" else "Notes"), Table(rows)]
     print(Summary(title, blocks).text())
 
@@ -34,7 +38,6 @@ def _screen(arguments: argparse.Namespace) -> None:
         for each in arguments.files
         for path in ([each] if glob.glob(glob.escape(each)) else sorted(glob.glob(each)) or [each])
     ]
-    check_output(arguments.out, *files)
     options = test_options(arguments) | {
         "out": arguments.out,
         "n_jobs": arguments.jobs,
@@ -45,10 +48,12 @@ def _screen(arguments: argparse.Namespace) -> None:
         raise ValueError(f"No series could be tested. {table['name'][0]}: {table['error'][0]}")
     counts = f"{table['reject'].sum()} of {table['reject'].count()} series rejected, allowing for false discoveries"
     _show(f"{arguments.test}: {counts} (seed {table.attrs['seed']})", table, "name")
+    if table.attrs["stopped"]:
+        raise OSError(table.attrs["stopped"])
 
 
 def _reproduce(arguments: argparse.Namespace) -> None:
-    from goffda_nb.core._storage import write_atomically
+    from goffda_nb.core._storage import check_output, write_atomically
 
     check_output(arguments.out, *filter(None, [arguments.checkpoint]))
     names = "n", "scenarios", "replicates", "n_resamples", "calibration", "checkpoint", "scheduler", "rng"
