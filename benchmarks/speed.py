@@ -161,7 +161,7 @@ def vectors() -> None:
 
     matrix, vector, flags = "f8[:, ::1]", "f8[::1]", "b1[:, ::1]"
     kernels: list[tuple[Any, list[str]]] = [
-        (_triangles._triangles, [matrix] * 2 + ["i8"] * 3),
+        (_triangles._triangles, [matrix] * 2 + ["i8"] * 3 + ["UniTuple(f8, 8)"]),
         (_angles._plane_rows, [matrix] * 2 + ["i8"] * 2),
         (_triangles._careful_rows, [matrix] * 2 + ["i8"] * 2),
         (_lasso._sweep, [matrix, matrix, vector, matrix, matrix, "i8", "f8", "f8[:, :, ::1]", vector]),

@@ -20,17 +20,17 @@ LABEL = "Angles"
 
 # %% ../../nbs/inference/02_triangles.ipynb #a50ee4c1
 _T = np.pi / 4 * np.polynomial.chebyshev.chebpts1(15)[8:]
-_P: tuple[Any, ...] = tuple(
-    np.polynomial.polynomial.polyfit(2**0.5 * np.cos(_T), _T / (2**0.5 * np.sin(_T)), 6).tolist()
-)
+_FIT = np.polynomial.polynomial.polyfit(2**0.5 * np.cos(_T), _T / (2**0.5 * np.sin(_T)), 6)
+_Coefficients = tuple[float, ...]
+_COEFFICIENTS: _Coefficients = (math.pi / 4, *_FIT.tolist())
 
 
 @kernel
-def _tilt(along: float, height: float, scale: float) -> float:
+def _tilt(along: float, height: float, scale: float, c: _Coefficients) -> float:
     """π/2 less the angle whose cosine is `along * scale` and whose sine is `height * scale`."""
     plus, minus = (abs(along) + height) * scale, (abs(along) - height) * scale
-    high = _P[3] + plus * (_P[4] + plus * (_P[5] + plus * _P[6]))
-    return math.copysign(math.pi / 4 + minus * (_P[0] + plus * (_P[1] + plus * (_P[2] + plus * high))), along)
+    high = c[4] + plus * (c[5] + plus * (c[6] + plus * c[7]))
+    return math.copysign(c[0] + minus * (c[1] + plus * (c[2] + plus * (c[3] + plus * high))), along)
 
 # %% ../../nbs/inference/02_triangles.ipynb #991d4601
 @kernel
@@ -81,23 +81,25 @@ def _add_sums(tile: Array, row: int, column: int, out: Array) -> None:
 
 # %% ../../nbs/inference/02_triangles.ipynb #b18bafbd
 @inlined
-def _on_one_base(ri: Array, rj: Array, ij: Array, r: int, i: int, after: int, held: Array, start: Any) -> None:
+def _on_one_base(
+    ri: Array, rj: Array, ij: Array, r: int, i: int, after: int, held: Array, start: Any, c: _Coefficients
+) -> None:
     """Add the tilts of the triangles on the base `r`, `i`; put the perpendiculars of `r`, `after` in `held`."""
     base, next_base, next_inverse = ri[r, i], ri[r, after], ri[r, _TILE + after]
-    at_j = 0.0
+    at_j = (_WIDTH - start) * math.pi / 2
     for j in range(start, _WIDTH):
         foot, height = held[j], held[_WIDTH + j]
         held[j], held[_WIDTH + j] = _perpendicular(rj[r, j], ij[after, j], next_base, next_inverse)
-        at_r = _tilt(foot, height, rj[r, _INVERSE + j])
-        at_i = _tilt(base - foot, height, ij[i, _INVERSE + j])
+        at_r = _tilt(foot, height, rj[r, _INVERSE + j], c)
+        at_i = _tilt(base - foot, height, ij[i, _INVERSE + j], c)
         ij[i, _SUM + j] += at_r
         rj[r, _SUM + j] += at_i
-        at_j += math.pi / 2 - at_r - at_i
+        at_j -= at_r + at_i
     ri[r, 2 * _TILE + i] = at_j
 
 
 @kernel
-def _triangles(x: Array, out: Array, r0: int, i0: int, j0: int) -> None:
+def _triangles(x: Array, out: Array, r0: int, i0: int, j0: int, c: _Coefficients) -> None:
     """Add the tilts of each triangle that has its corners in the groups starting at `r0`, `i0` and `j0`."""
     ri, rj, ij, held = _tile(x, r0, i0), _tile(x, r0, j0), _tile(x, i0, j0), _aligned_zeros(2 * _TILE)
     last = min(_TILE, len(out) - i0) - 1
@@ -107,9 +109,9 @@ def _triangles(x: Array, out: Array, r0: int, i0: int, j0: int) -> None:
             held[j], held[_WIDTH + j] = _perpendicular(rj[r, j], ij[first, j], ri[r, first], ri[r, _TILE + first])
         for i in range(first, last + 1):
             if i0 == j0:
-                _on_one_base(ri, rj, ij, r, i, min(i + 1, last), held, uint64(i + 1))
+                _on_one_base(ri, rj, ij, r, i, min(i + 1, last), held, uint64(i + 1), c)
             else:
-                _on_one_base(ri, rj, ij, r, i, min(i + 1, last), held, uint64(0))
+                _on_one_base(ri, rj, ij, r, i, min(i + 1, last), held, uint64(0), c)
     _add_sums(ri, r0, i0, out)
     _add_sums(rj, r0, j0, out)
     _add_sums(ij, i0, j0, out)
@@ -119,10 +121,11 @@ def by_sides(x: Array) -> Array:
     """A matrix whose entries (i, j) and (j, i) add up to the tilts opposite the side from point i to point j."""
     n = x.shape[1]
     out, groups = np.zeros((n, n)), -(-n // _TILE)
-    rounds: list[list[list[int]]] = [[] for _ in range(groups)]
+    rounds: list[list[tuple[int, int, int]]] = [[] for _ in range(groups)]
     for a, b, c in sorted(itertools.combinations_with_replacement(range(groups), 3), key=lambda each: -len(set(each))):
-        rounds[(a + b + c) % groups].append([_TILE * group for group in ((a, b, c) if a == b else (b, c, a))])
-    run_rounds(lambda starts: _triangles(x, out, *starts), rounds, LABEL)
+        r, i, j = (a, b, c) if a == b else (b, c, a)
+        rounds[(a + b + c) % groups].append((_TILE * r, _TILE * i, _TILE * j))
+    run_rounds(lambda starts: _triangles(x, out, *starts, _COEFFICIENTS), rounds, LABEL)
     return out
 
 # %% ../../nbs/inference/02_triangles.ipynb #420fadf0
@@ -159,7 +162,8 @@ def _careful_rows(x: Array, out: Array, start: int, stop: int) -> None:
                     chord[j] += (unit[k, j] - own) ** 2
             for j in range(uint64(i), uint64(n)):
                 ties = (length[i] == 0) * 1.0 + (length[j] == 0) * 1.0
-                term = math.pi / 2 + _tilt(1 - chord[j] / 2, math.sqrt(abs(chord[j] * (1 - chord[j] / 4))), 1.0)
+                sine = math.sqrt(abs(chord[j] * (1 - chord[j] / 4)))
+                term = math.pi / 2 + _tilt(1 - chord[j] / 2, sine, 1.0, _COEFFICIENTS)
                 out[i, j] += math.pi * ties if ties > 0 else term
 
 
