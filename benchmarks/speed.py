@@ -25,6 +25,7 @@ import goffda_nb as gof
 
 B = 1000
 FITS = 3  # of stage 2, timed in R and in the baseline, and multiplied up to B
+TURNS = 5  # of the angle matrix, ours and then R's, because a shared machine's load changes by the minute
 
 
 def seconds(work: Callable[[], object]) -> float:
@@ -76,13 +77,9 @@ def peers() -> None:
 
     print("| Work | Default | Compat | R | Speed-up | Baseline | Speed-up |\n|---|---|---|---|---|---|---|")
     x = np.random.default_rng(0).normal(size=(1000, 10))
-    row(
-        "angle_matrix, 1,000 × 10",
-        warm(lambda: gof.angle_matrix(x)),
-        np.nan,
-        r_seconds("angles", x),
-        baseline.angle_seconds(x),
-    )
+    turns = np.array([(warm(lambda: gof.angle_matrix(x)), r_seconds("angles", x)) for _ in range(TURNS)])
+    ours, theirs = np.median(turns, axis=0)
+    row("angle_matrix, 1,000 × 10", ours, np.nan, theirs, baseline.angle_seconds(x))
     curves = gof.simulate_scenario("arh1", 500, rng=0)
     default, compat = (warm(partial(gof.arh_test, curves, n_resamples=B, compat=mode)) for mode in (None, "goffda"))
     row(
@@ -104,6 +101,8 @@ def peers() -> None:
         )
         row(f"ou_test, {name}, {curves.shape[0]} × {curves.shape[1]}", default, compat, r, plain)
     print(f"\nFor ou_test, R and the baseline are {FITS} stage 2 fits multiplied up to {B:,}, without stage 1.")
+    if np.isfinite(theirs):
+        print("The speed-up of angle_matrix in each turn:", ", ".join(f"{r / own:.0f}×" for own, r in turns))
 
 
 def report() -> None:
