@@ -26,18 +26,26 @@ _COEFFICIENTS: _Coefficients = (math.pi / 4, *_FIT.tolist())
 
 
 @kernel
-def _tilt(along: float, height: float, scale: float, c: _Coefficients) -> float:
-    """π/2 less the angle whose cosine is `along * scale` and whose sine is `height * scale`."""
-    plus, minus = (abs(along) + height) * scale, (abs(along) - height) * scale
-    high = c[4] + plus * (c[5] + plus * (c[6] + plus * c[7]))
-    return math.copysign(c[0] + minus * (c[1] + plus * (c[2] + plus * (c[3] + plus * high))), along)
+def _turned(along: float, height: float, scale: float) -> tuple[float, float]:
+    """√2 cos t and √2 sin t, for the angle whose cosine is `along * scale` and whose sine is `height * scale`."""
+    sine = height * scale
+    return abs(along) * scale + sine, abs(along) * scale - sine
+
+
+@kernel
+def _tilt(plus: float, minus: float, along: float, c: _Coefficients) -> float:
+    """π/2 less the angle, from the two values of `_turned` and the sign of `along`."""
+    square = plus * plus  # Estrin's scheme: its halves do not wait for each other, as Horner's steps do
+    low = (c[1] + plus * c[2]) + square * (c[3] + plus * c[4])
+    high = (c[5] + plus * c[6]) + square * c[7]
+    return math.copysign(c[0] + minus * (low + (square * square) * high), along)
 
 # %% ../../nbs/inference/02_triangles.ipynb #991d4601
 @kernel
 def _perpendicular(from_r: float, from_i: float, base: float, inverse: float) -> tuple[float, float]:
-    """How far along the base from r the foot is, and the height. `inverse` is `1 / base`."""
+    """How far along the base from r the foot is, and the squared height. `inverse` is `1 / base`."""
     total, lean = from_r + from_i, (from_r - from_i) * (0.5 * inverse)
-    return base / 2 + total * lean, math.sqrt(abs((total * total - base * base) * (0.25 - lean * lean)))
+    return base / 2 + total * lean, abs((total * total - base * base) * (0.25 - lean * lean))
 
 # %% ../../nbs/inference/02_triangles.ipynb #f657ae62
 _TILE = 128
@@ -80,33 +88,42 @@ def _add_sums(tile: Array, row: int, column: int, out: Array) -> None:
             out[row + i, uint64(column) + j] += tile[i, _SUM + j]
 
 # %% ../../nbs/inference/02_triangles.ipynb #b18bafbd
+_HEIGHT, _ALONG, _R_PLUS, _R_MINUS, _I_PLUS, _I_MINUS = (uint64(k * _TILE) for k in range(1, 7))  # after the feet
+
+
 @inlined
 def _on_one_base(
     ri: Array, rj: Array, ij: Array, r: int, i: int, after: int, held: Array, start: Any, c: _Coefficients
 ) -> None:
     """Add the tilts of the triangles on the base `r`, `i`; put the perpendiculars of `r`, `after` in `held`."""
     base, next_base, next_inverse = ri[r, i], ri[r, after], ri[r, _TILE + after]
+    for j in range(start, _WIDTH):
+        foot, height = held[j], held[_HEIGHT + j]
+        held[_ALONG + j] = foot
+        held[_R_PLUS + j], held[_R_MINUS + j] = _turned(foot, height, rj[r, _INVERSE + j])
+        held[_I_PLUS + j], held[_I_MINUS + j] = _turned(base - foot, height, ij[i, _INVERSE + j])
+        held[j], held[_HEIGHT + j] = _perpendicular(rj[r, j], ij[after, j], next_base, next_inverse)
     at_j = (_WIDTH - start) * math.pi / 2
     for j in range(start, _WIDTH):
-        foot, height = held[j], held[_WIDTH + j]
-        held[j], held[_WIDTH + j] = _perpendicular(rj[r, j], ij[after, j], next_base, next_inverse)
-        at_r = _tilt(foot, height, rj[r, _INVERSE + j], c)
-        at_i = _tilt(base - foot, height, ij[i, _INVERSE + j], c)
+        at_r = _tilt(held[_R_PLUS + j], held[_R_MINUS + j], held[_ALONG + j], c)
+        at_i = _tilt(held[_I_PLUS + j], held[_I_MINUS + j], base - held[_ALONG + j], c)
         ij[i, _SUM + j] += at_r
         rj[r, _SUM + j] += at_i
         at_j -= at_r + at_i
+        held[_HEIGHT + j] = math.sqrt(held[_HEIGHT + j])
     ri[r, 2 * _TILE + i] = at_j
 
 
 @kernel
 def _triangles(x: Array, out: Array, r0: int, i0: int, j0: int, c: _Coefficients) -> None:
     """Add the tilts of each triangle that has its corners in the groups starting at `r0`, `i0` and `j0`."""
-    ri, rj, ij, held = _tile(x, r0, i0), _tile(x, r0, j0), _tile(x, i0, j0), _aligned_zeros(2 * _TILE)
+    ri, rj, ij, held = _tile(x, r0, i0), _tile(x, r0, j0), _tile(x, i0, j0), _aligned_zeros(7 * _TILE)
     last = min(_TILE, len(out) - i0) - 1
     for r in range(last if r0 == i0 else min(_TILE, len(out) - r0)):
         first = r + 1 if r0 == i0 else 0
         for j in range(_WIDTH):
-            held[j], held[_WIDTH + j] = _perpendicular(rj[r, j], ij[first, j], ri[r, first], ri[r, _TILE + first])
+            held[j], square = _perpendicular(rj[r, j], ij[first, j], ri[r, first], ri[r, _TILE + first])
+            held[_HEIGHT + j] = math.sqrt(square)
         for i in range(first, last + 1):
             if i0 == j0:
                 _on_one_base(ri, rj, ij, r, i, min(i + 1, last), held, uint64(i + 1), c)
@@ -162,8 +179,9 @@ def _careful_rows(x: Array, out: Array, start: int, stop: int) -> None:
                     chord[j] += (unit[k, j] - own) ** 2
             for j in range(uint64(i), uint64(n)):
                 ties = (length[i] == 0) * 1.0 + (length[j] == 0) * 1.0
-                sine = math.sqrt(abs(chord[j] * (1 - chord[j] / 4)))
-                term = math.pi / 2 + _tilt(1 - chord[j] / 2, sine, 1.0, _COEFFICIENTS)
+                cosine = 1 - chord[j] / 2
+                plus, minus = _turned(cosine, math.sqrt(abs(chord[j] * (1 - chord[j] / 4))), 1.0)
+                term = math.pi / 2 + _tilt(plus, minus, cosine, _COEFFICIENTS)
                 out[i, j] += math.pi * ties if ties > 0 else term
 
 
