@@ -124,14 +124,19 @@ SCALE = {
 }
 
 
+def peak_mib() -> float:
+    if sys.platform == "linux":  # where getrusage starts from the parent's peak
+        return int(Path("/proc/self/status").read_text().split("VmHWM:")[1].split()[0]) / 2**10
+    return resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / (2**20 if sys.platform == "darwin" else 2**10)
+
+
 def one(name: str) -> None:
     """Run in a process of its own, so that the peak memory is this case's."""
     test: Any = SCALE[name][0]
     test(gof.simulate_scenario(SCALE[name][1], 40, 11, rng=0), n_resamples=9)
     curves = gof.simulate_scenario(*SCALE[name][1:], rng=0)
     taken = seconds(lambda: test(curves, rng=0))
-    peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / (2**20 if sys.platform == "darwin" else 2**10)
-    print(f"| {name} | {taken:.2f} s | {peak:,.0f} MiB |")
+    print(f"| {name} | {taken:.2f} s | {peak_mib():,.0f} MiB |")
 
 
 def scale() -> None:
