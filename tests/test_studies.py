@@ -53,7 +53,11 @@ def test_failures_are_counted_and_shown():
 def test_a_killed_study_resumes_to_the_same_table(tmp_path):
     path = tmp_path / "study.json"
     study = f"g.simulate_scenario, g.arh_test, {GRID}, replicates=300, n_jobs=1, rng=0, checkpoint={str(path)!r}"
-    with subprocess.Popen([sys.executable, "-c", f"import goffda_nb as g; g.power_study({study})"]) as process:
+    paced = (  # or a fast machine finishes before the first timed save
+        "import time, goffda_nb as g; from goffda_nb.studies._checkpoints import Checkpoint; add = Checkpoint.add; "
+        "Checkpoint.add = lambda *part: (add(*part), time.sleep(0.5))"
+    )
+    with subprocess.Popen([sys.executable, "-c", f"{paced}; g.power_study({study})"]) as process:
         while not (path.exists() and json.loads(path.read_text())["done"]):  # every read must find a whole file
             assert process.poll() is None
             time.sleep(0.01)
