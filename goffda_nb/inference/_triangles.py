@@ -88,7 +88,8 @@ def _add_sums(tile: Array, row: int, column: int, out: Array) -> None:
             out[row + i, uint64(column) + j] += tile[i, _SUM + j]
 
 # %% ../../nbs/inference/02_triangles.ipynb #b18bafbd
-_HEIGHT, _ALONG, _R_PLUS, _R_MINUS, _I_PLUS, _I_MINUS = (uint64(k * _TILE) for k in range(1, 7))  # after the feet
+_HELD = 7 * _TILE  # the size of `held`: the feet, and then the parts that start at these places
+_HEIGHT, _ALONG, _R_PLUS, _R_MINUS, _I_PLUS, _I_MINUS = map(uint64, range(_TILE, _HELD, _TILE))
 
 
 @inlined
@@ -117,7 +118,7 @@ def _on_one_base(
 @kernel
 def _triangles(x: Array, out: Array, r0: int, i0: int, j0: int, c: _Coefficients) -> None:
     """Add the tilts of each triangle that has its corners in the groups starting at `r0`, `i0` and `j0`."""
-    ri, rj, ij, held = _tile(x, r0, i0), _tile(x, r0, j0), _tile(x, i0, j0), _aligned_zeros(7 * _TILE)
+    ri, rj, ij, held = _tile(x, r0, i0), _tile(x, r0, j0), _tile(x, i0, j0), _aligned_zeros(_HELD)
     last = min(_TILE, len(out) - i0) - 1
     for r in range(last if r0 == i0 else min(_TILE, len(out) - r0)):
         first = r + 1 if r0 == i0 else 0
@@ -173,10 +174,7 @@ def _careful_rows(x: Array, out: Array, start: int, stop: int) -> None:
                 unit[k, j] /= math.sqrt(max(length[j], 1e-300))
         for i in range(start, stop):
             chord[:] = 0.0
-            for k in range(p):
-                own = unit[k, i]
-                for j in range(uint64(i), uint64(n)):
-                    chord[j] += (unit[k, j] - own) ** 2
+            _add_squared_distances(unit, i, i, n - i, chord[i:])
             for j in range(uint64(i), uint64(n)):
                 ties = (length[i] == 0) * 1.0 + (length[j] == 0) * 1.0
                 cosine = 1 - chord[j] / 2
