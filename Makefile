@@ -4,7 +4,7 @@ VENV ?= .venv
 BIN := $(abspath $(VENV))/bin
 export PATH := $(BIN):$(PATH)
 
-.PHONY: demo test lint sync notebooks export format bench docs lab
+.PHONY: demo test lint sync notebooks export format pictures bench docs lab
 
 demo: $(VENV)/.run
 	$(BIN)/goffda-nb demo
@@ -37,6 +37,13 @@ export: format
 
 format: $(VENV)/.dev
 	$(BIN)/ruff format .
+
+# Rerun the chapters and save their outputs. `make pictures NOTEBOOKS=nbs/models/02_lasso.ipynb` does one.
+NOTEBOOKS ?= $(wildcard $(foreach folder,models inference diffusions forecasting tutorials,nbs/$(folder)/*.ipynb))
+pictures: $(VENV)/.dev
+	MATPLOTLIBRC=$(CURDIR)/nbs/matplotlibrc $(BIN)/jupyter-nbconvert --log-level=WARN --execute --inplace \
+		--ExecutePreprocessor.record_timing=False --ExecutePreprocessor.store_widget_state=False \
+		--CoalesceStreamsPreprocessor.enabled=True $(NOTEBOOKS)
 
 bench: $(VENV)/.run
 	$(BIN)/python benchmarks/speed.py

@@ -24,13 +24,13 @@ setup(
     package_dir={"goffda_nb.tutorials": "nbs/tutorials"},
     package_data={
         "goffda_nb": ["py.typed"],
-        "goffda_nb.data": ["buoy/*"],
+        "goffda_nb.files": ["buoy/*"],
         "goffda_nb.studies": ["tables/*.csv"],
-        "goffda_nb.ui": ["launcher/*"],
+        "goffda_nb.widgets": ["launcher/*"],
         "goffda_nb.tutorials": ["*.ipynb"],
     },
     # jupyter-app-launcher, in the lab extra, looks here for its tiles.
-    data_files=[("share/jupyter/jupyter_app_launcher", sorted(glob("goffda_nb/ui/launcher/*.*")))],
+    data_files=[("share/jupyter/jupyter_app_launcher", sorted(glob("goffda_nb/widgets/launcher/*.*")))],
     install_requires=settings["requirements"].split(),
     extras_require={
         key.removeprefix("extra_"): value.split() for key, value in settings.items() if key.startswith("extra_")

@@ -160,8 +160,9 @@ def start() -> None:
 
 def vectors() -> None:
     """Count the packed floating-point instructions in each hot kernel's machine code (x86 and ARM)."""
-    from goffda_nb.inference import _angles, _increment_statistics, _triangles
-    from goffda_nb.models import _lasso, _ou_path
+    from goffda_nb.diffusions import _increment_statistics, _ou_path
+    from goffda_nb.inference import _angles, _triangles
+    from goffda_nb.models import _lasso
 
     matrix, vector, flags = "f8[:, ::1]", "f8[::1]", "b1[:, ::1]"
     kernels: list[tuple[Any, list[str]]] = [

@@ -9,7 +9,7 @@ project = "goffda_nb"
 author = "The goffda_nb developers"
 copyright = author
 release = goffda_nb.__version__
-extensions = ["myst_nb", "sphinx.ext.autodoc"]
+extensions = ["myst_nb", "sphinx.ext.autodoc", "sphinx.ext.napoleon"]
 html_theme = "furo"
 html_title = project
 myst_enable_extensions = ["dollarmath"]
@@ -18,9 +18,8 @@ default_role = "code"
 autodoc_member_order = "bysource"
 autodoc_typehints = "none"
 
-# Tutorials have saved outputs. Library notebooks have none, and are run to draw their figures.
-nb_execution_mode = "cache"
-nb_execution_excludepatterns = ["nbs/tutorials/*"]
+# A notebook with saved outputs is shown as it is. The others are run to draw their figures.
+nb_execution_mode = "auto"
 nb_execution_timeout = 600
 nb_execution_raise_on_error = True
 nb_output_stderr = "remove"
@@ -34,7 +33,7 @@ def _list_public_names(app: Any, name: str, source: list[str]) -> None:
     layer = None
     for public, module in goffda_nb._MODULES.items():
         if layer != (layer := module.split(".")[0]):
-            source[0] += f"\n## {'Plots and widgets' if layer == 'ui' else layer.capitalize()}\n"
+            source[0] += f"\n## {layer.capitalize()}\n"
         directive = f"autofunction:: goffda_nb.{public}"
         if isinstance(getattr(goffda_nb, public), type):
             bases = getattr(goffda_nb, public).__mro__

@@ -7,6 +7,7 @@ __all__ = ['load_ipython_extension']
 
 # %% ../nbs/00_package.ipynb #56207e19
 from importlib import import_module as _import_module
+from re import findall as _findall
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
@@ -14,35 +15,55 @@ if TYPE_CHECKING:
     from goffda_nb.core._threads import threads as threads
     from goffda_nb.core._validation import InputError as InputError
     from goffda_nb.data._curves import Curves as Curves
-    from goffda_nb.data._examples import load_buoy as load_buoy
-    from goffda_nb.data._examples import load_fx as load_fx
-    from goffda_nb.data._read import read_curves as read_curves
-    from goffda_nb.data._read import read_series as read_series
-    from goffda_nb.data._split import split_series as split_series
+    from goffda_nb.diffusions._ou_fit import OUFit as OUFit
+    from goffda_nb.diffusions._ou_fit import fit_ou as fit_ou
+    from goffda_nb.diffusions._ou_report import OUReport as OUReport
+    from goffda_nb.diffusions._ou_report import check_ou as check_ou
+    from goffda_nb.diffusions._ou_test import OUTestResult as OUTestResult
+    from goffda_nb.diffusions._ou_test import ou_test as ou_test
+    from goffda_nb.diffusions._simulate_sde import simulate_ait_sahalia as simulate_ait_sahalia
+    from goffda_nb.diffusions._simulate_sde import simulate_ckls as simulate_ckls
+    from goffda_nb.diffusions._simulate_sde import simulate_inverse_feller as simulate_inverse_feller
+    from goffda_nb.diffusions._simulate_sde import simulate_ou as simulate_ou
+    from goffda_nb.diffusions._simulate_sde import simulate_radial_ou as simulate_radial_ou
+    from goffda_nb.diffusions._simulate_sde import simulate_sde as simulate_sde
+    from goffda_nb.files._examples import load_buoy as load_buoy
+    from goffda_nb.files._examples import load_fx as load_fx
+    from goffda_nb.files._frames import split_series as split_series
+    from goffda_nb.files._read import read_curves as read_curves
+    from goffda_nb.files._read import read_series as read_series
     from goffda_nb.inference._angles import angle_matrix as angle_matrix
     from goffda_nb.inference._kr_test import kr_test as kr_test
     from goffda_nb.inference._linear_tests import arh_test as arh_test
     from goffda_nb.inference._linear_tests import flm_test as flm_test
     from goffda_nb.inference._order import OrderSelection as OrderSelection
     from goffda_nb.inference._order import select_order as select_order
-    from goffda_nb.inference._ou_report import OUReport as OUReport
-    from goffda_nb.inference._ou_report import check_ou as check_ou
-    from goffda_nb.inference._ou_test import OUTestResult as OUTestResult
-    from goffda_nb.inference._ou_test import ou_test as ou_test
     from goffda_nb.inference._results import TestResult as TestResult
     from goffda_nb.models._arh import ARH as ARH
-    from goffda_nb.models._arh import Forecast as Forecast
     from goffda_nb.models._estimators import FPCA as FPCA
     from goffda_nb.models._estimators import FunctionalLinearModel as FunctionalLinearModel
-    from goffda_nb.models._ou_fit import OUFit as OUFit
-    from goffda_nb.models._ou_fit import fit_ou as fit_ou
+    from goffda_nb.models._forecast import Forecast as Forecast
     from goffda_nb.models._simulate_arh import simulate_arh as simulate_arh
-    from goffda_nb.models._simulate_sde import simulate_ait_sahalia as simulate_ait_sahalia
-    from goffda_nb.models._simulate_sde import simulate_ckls as simulate_ckls
-    from goffda_nb.models._simulate_sde import simulate_inverse_feller as simulate_inverse_feller
-    from goffda_nb.models._simulate_sde import simulate_ou as simulate_ou
-    from goffda_nb.models._simulate_sde import simulate_radial_ou as simulate_radial_ou
-    from goffda_nb.models._simulate_sde import simulate_sde as simulate_sde
+    from goffda_nb.plots._choices import plot_order as plot_order
+    from goffda_nb.plots._choices import plot_sensitivity as plot_sensitivity
+    from goffda_nb.plots._components import plot_components as plot_components
+    from goffda_nb.plots._components import plot_explained_variance as plot_explained_variance
+    from goffda_nb.plots._data import plot_curves as plot_curves
+    from goffda_nb.plots._data import plot_forecast as plot_forecast
+    from goffda_nb.plots._data import plot_ou_fit as plot_ou_fit
+    from goffda_nb.plots._data import plot_path as plot_path
+    from goffda_nb.plots._fit import plot_cross_validation as plot_cross_validation
+    from goffda_nb.plots._fit import plot_kernel as plot_kernel
+    from goffda_nb.plots._fit import plot_selected_components as plot_selected_components
+    from goffda_nb.plots._html_report import save_report as save_report
+    from goffda_nb.plots._null import plot_null_distribution as plot_null_distribution
+    from goffda_nb.plots._null import plot_ou_test as plot_ou_test
+    from goffda_nb.plots._null import plot_residual_process as plot_residual_process
+    from goffda_nb.plots._report import plot_check as plot_check
+    from goffda_nb.plots._report import plot_ou_report as plot_ou_report
+    from goffda_nb.plots._report import plot_test as plot_test
+    from goffda_nb.plots._studies import plot_power as plot_power
+    from goffda_nb.plots._studies import plot_pvalues as plot_pvalues
     from goffda_nb.studies._power import PowerTable as PowerTable
     from goffda_nb.studies._power import power_study as power_study
     from goffda_nb.studies._reproduce import load_reproduction as load_reproduction
@@ -52,78 +73,24 @@ if TYPE_CHECKING:
     from goffda_nb.studies._screen import screen as screen
     from goffda_nb.studies._sensitivity import SensitivityTable as SensitivityTable
     from goffda_nb.studies._sensitivity import sensitivity as sensitivity
-    from goffda_nb.ui._explorer import explore as explore
-    from goffda_nb.ui._html_report import save_report as save_report
-    from goffda_nb.ui._playground import playground as playground
-    from goffda_nb.ui._plot_choices import plot_order as plot_order
-    from goffda_nb.ui._plot_choices import plot_sensitivity as plot_sensitivity
-    from goffda_nb.ui._plot_components import plot_components as plot_components
-    from goffda_nb.ui._plot_components import plot_explained_variance as plot_explained_variance
-    from goffda_nb.ui._plot_data import plot_curves as plot_curves
-    from goffda_nb.ui._plot_data import plot_forecast as plot_forecast
-    from goffda_nb.ui._plot_data import plot_ou_fit as plot_ou_fit
-    from goffda_nb.ui._plot_data import plot_path as plot_path
-    from goffda_nb.ui._plot_fit import plot_cross_validation as plot_cross_validation
-    from goffda_nb.ui._plot_fit import plot_kernel as plot_kernel
-    from goffda_nb.ui._plot_fit import plot_selected_components as plot_selected_components
-    from goffda_nb.ui._plot_null import plot_null_distribution as plot_null_distribution
-    from goffda_nb.ui._plot_null import plot_ou_test as plot_ou_test
-    from goffda_nb.ui._plot_null import plot_residual_process as plot_residual_process
-    from goffda_nb.ui._plot_report import plot_check as plot_check
-    from goffda_nb.ui._plot_report import plot_ou_report as plot_ou_report
-    from goffda_nb.ui._plot_report import plot_test as plot_test
-    from goffda_nb.ui._plot_studies import plot_power as plot_power
-    from goffda_nb.ui._plot_studies import plot_pvalues as plot_pvalues
-    from goffda_nb.ui._power_lab import power_lab as power_lab
-
-_PUBLIC = {
-    "core._storage": ["load_result"],
-    "core._threads": ["threads"],
-    "core._validation": ["InputError"],
-    "data._curves": ["Curves"],
-    "data._examples": ["load_buoy", "load_fx"],
-    "data._read": ["read_curves", "read_series"],
-    "data._split": ["split_series"],
-    "models._estimators": ["FPCA", "FunctionalLinearModel"],
-    "models._ou_fit": ["OUFit", "fit_ou"],
-    "models._simulate_arh": ["simulate_arh"],
-    "models._simulate_sde": [
-        "simulate_ou",
-        "simulate_sde",
-        "simulate_ckls",
-        "simulate_inverse_feller",
-        "simulate_ait_sahalia",
-        "simulate_radial_ou",
-    ],
-    "models._arh": ["ARH", "Forecast"],
-    "inference._results": ["TestResult"],
-    "inference._angles": ["angle_matrix"],
-    "inference._linear_tests": ["flm_test", "arh_test"],
-    "inference._ou_test": ["OUTestResult", "ou_test"],
-    "inference._kr_test": ["kr_test"],
-    "inference._order": ["OrderSelection", "select_order"],
-    "inference._ou_report": ["OUReport", "check_ou"],
-    "studies._sensitivity": ["SensitivityTable", "sensitivity"],
-    "studies._screen": ["screen"],
-    "studies._power": ["PowerTable", "power_study"],
-    "studies._scenarios": ["list_scenarios", "simulate_scenario"],
-    "studies._reproduce": ["reproduce", "load_reproduction"],
-    "ui._plot_data": ["plot_curves", "plot_path", "plot_ou_fit", "plot_forecast"],
-    "ui._plot_report": ["plot_check", "plot_ou_report", "plot_test"],
-    "ui._html_report": ["save_report"],
-    "ui._plot_null": ["plot_null_distribution", "plot_residual_process", "plot_ou_test"],
-    "ui._plot_choices": ["plot_order", "plot_sensitivity"],
-    "ui._plot_studies": ["plot_power", "plot_pvalues"],
-    "ui._plot_components": ["plot_components", "plot_explained_variance"],
-    "ui._plot_fit": ["plot_cross_validation", "plot_selected_components", "plot_kernel"],
-    "ui._explorer": ["explore"],
-    "ui._playground": ["playground"],
-    "ui._power_lab": ["power_lab"],
-}
-_MODULES = {name: module for module, names in _PUBLIC.items() for name in names}
-__all__ = sorted(_MODULES)
+    from goffda_nb.widgets._explorer import explore as explore
+    from goffda_nb.widgets._playground import playground as playground
+    from goffda_nb.widgets._power_lab import power_lab as power_lab
 
 # %% ../nbs/00_package.ipynb #fe61eb58
+def _homes() -> dict[str, str]:
+    """The module of each public name."""
+    loader: Any = _import_module("goffda_nb").__loader__
+    return {
+        name: home
+        for home, name in _findall(r"from goffda_nb\.(\S+) import \(?\s*(\w+) as", loader.get_source("goffda_nb"))
+    }
+
+
+_MODULES = _homes()
+__all__ = sorted(_MODULES)
+
+# %% ../nbs/00_package.ipynb #1d496e24
 def __getattr__(name: str) -> Any:
     if name == "__version__":
         return _import_module("goffda_nb.core._storage").package_version()
@@ -138,4 +105,4 @@ def __dir__() -> list[str]:
 
 def load_ipython_extension(shell: Any) -> None:
     """Add the `%goffda` magic. IPython calls this for `%load_ext goffda_nb`."""
-    _import_module("goffda_nb.ui._extension").register(shell)
+    _import_module("goffda_nb.widgets._extension").register(shell)

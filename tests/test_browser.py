@@ -48,7 +48,7 @@ def lab(home):
     (home / "config" / "jupyter_server_config.json").write_text(json.dumps(config))
     folders = {"JUPYTER_CONFIG_DIR": "config", "JUPYTER_DATA_DIR": "data", "JUPYTER_RUNTIME_DIR": "run"}
     env = os.environ | {name: str(home / part) for name, part in (folders | {"IPYTHONDIR": "ipython"}).items()}
-    main = "import sys; from goffda_nb.ui._cli import main; sys.exit(main())"
+    main = "import sys; from goffda_nb.cli._main import main; sys.exit(main())"
     command = [sys.executable, "-c", main, "lab", "work", "--port", "0", "--no-browser", "--allow-root"]
     pipes = {"stdin": subprocess.DEVNULL, "stdout": subprocess.PIPE, "stderr": subprocess.STDOUT}
     with subprocess.Popen(command, cwd=home, env=env, text=True, **pipes) as server:

@@ -10,7 +10,7 @@ import pandas as pd
 import pytest
 
 import goffda_nb as gof
-from goffda_nb.ui._cli import main
+from goffda_nb.cli._main import main
 
 PROGRAM = Path(sys.executable).with_name("goffda-nb")
 

@@ -10,7 +10,7 @@ from sklearn.pipeline import make_pipeline
 from sklearn.preprocessing import StandardScaler
 
 import goffda_nb as gof
-from goffda_nb.inference._f_statistic import _scores_by_passes, _scores_by_product
+from goffda_nb.diffusions._f_statistic import _scores_by_passes, _scores_by_product
 from goffda_nb.models._components import leading_eigenpairs
 from goffda_nb.models._lasso import lasso_errors
 

@@ -9,7 +9,7 @@ import pooch
 import pytest
 
 import goffda_nb as gof
-from goffda_nb.data import _examples
+from goffda_nb.files import _examples
 
 NAME = "EURUSD_2019_5min.csv"
 

@@ -8,8 +8,8 @@ from pathlib import Path
 
 import pytest
 
-from goffda_nb.ui._cli import main
-from goffda_nb.ui._cli_lab import copy_tutorials
+from goffda_nb.cli._lab import copy_tutorials
+from goffda_nb.cli._main import main
 
 ROOT = Path(__file__).parent.parent
 

@@ -12,8 +12,20 @@ import pytest
 import goffda_nb as gof
 
 ROOT = Path(__file__).parent.parent
-LAYERS = ["core", "data", "models", "inference", "studies", "ui"]
-NOT_PLOTS = [name for name in gof.__all__ if not name.startswith("plot_")]  # a .plot() method may call into ui
+LAYERS = [
+    "core",
+    "data",
+    "files",
+    "models",
+    "inference",
+    "diffusions",
+    "forecasting",
+    "studies",
+    "plots",
+    "widgets",
+    "cli",
+]
+NOT_PLOTS = [name for name in gof.__all__ if not name.startswith("plot_")]  # a .plot() method may call into plots
 
 
 def imports(path):
@@ -45,7 +57,7 @@ def test_every_public_name_loads_is_documented_and_is_typed():
 
 
 def test_importing_loads_nothing_heavy():
-    code = "import sys, goffda_nb.ui._cli; print({'numpy', 'pandas', 'numba', 'matplotlib'} & set(sys.modules))"
+    code = "import sys, goffda_nb.cli._main; print({'numpy', 'pandas', 'numba', 'matplotlib'} & set(sys.modules))"
     assert subprocess.check_output([sys.executable, "-c", code], text=True).strip() == "set()"
 
 
@@ -81,7 +93,7 @@ def test_a_wheel_and_a_git_url_install_a_package_that_runs_without_nbdev(source,
     assert len(list(site.glob("goffda_nb/tutorials/*.ipynb"))) == len(list(ROOT.glob("nbs/tutorials/*.ipynb")))
     code = (
         "import sys; sys.modules['nbdev'] = sys.modules['fastcore'] = None\n"
-        "import goffda_nb.ui._cli as cli; print(cli.__file__); sys.exit(cli.main(['demo', '--resamples', '19']))"
+        "import goffda_nb.cli._main as cli; print(cli.__file__); sys.exit(cli.main(['demo', '--resamples', '19']))"
     )
     env = os.environ | {"PYTHONPATH": str(site), "NUMBA_DEBUG_CACHE": "1"}
     first, second = (

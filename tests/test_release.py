@@ -88,6 +88,7 @@ def test_pickled_curves_open_and_can_be_tested():
     curves = unpickled("curves")
     assert curves.shape == (40, 6)
     assert curves.notes == ("A note.", "Warning: A doubt.")
+    assert [note.severity for note in curves.notes] == ["info", "warning"]
     assert "Warning: A doubt." in gof.arh_test(curves, n_resamples=99, rng=0).summary()
 
 

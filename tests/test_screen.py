@@ -10,8 +10,8 @@ from pandas.testing import assert_frame_equal
 from scipy.stats import false_discovery_control
 
 import goffda_nb as gof
+from goffda_nb.cli._main import main
 from goffda_nb.core._threads import watch
-from goffda_nb.ui._cli import main
 
 TIMES = pd.date_range("2024-01-01", periods=60 * 12, freq="2h", name="time")
 FRAME = pd.DataFrame(

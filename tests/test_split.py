@@ -9,7 +9,7 @@ from numpy.testing import assert_allclose, assert_array_equal
 from scipy.stats import binom
 
 import goffda_nb as gof
-from goffda_nb.data import _sources
+from goffda_nb.core import _memory
 
 pytestmark = pytest.mark.filterwarnings("error::UserWarning")
 
@@ -253,7 +253,7 @@ def test_a_far_date_costs_one_row_and_a_huge_grid_is_refused(monkeypatch):
     curves = gof.split_series(pd.concat([seconds, pd.Series([1.0], [pd.Timestamp("2250-01-01")])]), "1min")
     assert curves.shape == (10, 60)
     assert noted(curves, "2250-01-01")
-    monkeypatch.setattr(_sources, "MAX_VALUES", 599)
+    monkeypatch.setattr(_memory, "MAX_VALUES", 599)
     with pytest.raises(gof.InputError, match=r"600 values.*step="):
         gof.split_series(seconds, "1min")
 

@@ -1,6 +1,7 @@
 """Results and checkpoints open whole. The files in stored/ were written by a release and must never be remade."""
 
 import json
+import pickle
 import shutil
 from pathlib import Path
 
@@ -29,9 +30,19 @@ def test_a_result_comes_back_whole(name, tmp_path):
     loaded = gof.load_result(tmp_path / "result.json")
     assert type(loaded) is type(result)
     assert loaded.to_dict() == result.to_dict() == stored
-    assert (stored["format_version"], stored["package_version"]) == (1, gof.__version__)
+    assert (stored["format_version"], stored["package_version"]) == (2, gof.__version__)
     assert "A note." in loaded.summary()
     assert loaded.plot() is not None
+
+
+def test_a_note_keeps_its_kind_through_json_and_pickle():
+    series = CURVES.values.ravel().copy()
+    series[7] = float("inf")
+    with pytest.warns(UserWarning, match="infinite"):
+        curves = gof.split_series(series, points=6)
+    for holder in gof.load_result(gof.kr_test(curves).to_dict()), pickle.loads(pickle.dumps(curves)):
+        note = holder.notes[0]
+        assert (note, note.kind, note.severity) == ("Warning: Took 1 infinite value as missing.", "infinite", "warning")
 
 
 def holds_all_of(new, old):
@@ -62,7 +73,7 @@ def test_a_checkpoint_of_format_1_resumes(tmp_path):
     ("change", "cause"),
     [
         ({"format": "other"}, "not a saved"),
-        ({"format_version": 2}, "Upgrade"),
+        ({"format_version": 3}, "Upgrade"),
         ({"kind": "screen"}, "damaged"),
         ({"surprise": 1}, "damaged"),
     ],

@@ -10,7 +10,7 @@ from pandas.testing import assert_frame_equal
 from scipy.stats import binomtest
 
 import goffda_nb as gof
-from goffda_nb.ui._cli import main
+from goffda_nb.cli._main import main
 
 GRID = {"scenario": ["arh1", "nls"], "n": [30], "points": [8]}
 

@@ -13,9 +13,9 @@ from matplotlib import pyplot
 
 import goffda_nb as gof
 from goffda_nb.core._threads import progress, thread_count
-from goffda_nb.ui._background import Runner
-from goffda_nb.ui._power_lab import _answer
-from goffda_nb.ui._views import VIEWS
+from goffda_nb.widgets._background import Runner
+from goffda_nb.widgets._power_lab import _answer
+from goffda_nb.widgets._views import VIEWS
 
 PATIENCE = 300
 QUICK = {"n_resamples": 99}

@@ -14,6 +14,7 @@ import numpy as np
 import pandas as pd
 
 import goffda_nb
+from ..core._notes import Note, as_notes, from_format_1
 from ..core._summary import Summarised, Summary, Table, counted, note_blocks
 from ..core._threads import kernel
 from ..core._validation import Array, InputError, check_array
@@ -83,9 +84,14 @@ class Curves(Summarised):
         self.pauses[0] = False
         self.duration = _check_duration(duration)
         self.name = str(name)
-        self.notes = (notes,) if isinstance(notes, str) else tuple(notes)
+        self.notes: tuple[str, ...] = as_notes([notes] if isinstance(notes, str) else notes)
         for array in (self.values, self.grid, self.observed, self.pauses):
             array.flags.writeable = False
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        vars(self).update(state)
+        if not any(isinstance(note, Note) for note in self.notes):  # pickled when notes were plain text
+            self.notes = from_format_1(self.notes)
 
     @property
     def shape(self) -> tuple[int, int]:

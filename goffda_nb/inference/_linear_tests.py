@@ -13,7 +13,8 @@ import numpy as np
 
 from ..core._validation import Array, Seed, check_int
 from ..data._curves import Curves, describe, trapezoid_weights
-from ..data._inputs import as_curves, check_sample
+from ..data._samples import check_sample
+from ..files._inputs import as_curves
 from ._pcvm import pcvm_test
 from ._results import Resampling, TestResult, check_resampling
 from ..models._linear import FitOptions, lagged, paired

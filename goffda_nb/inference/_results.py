@@ -13,14 +13,12 @@ from typing import Any
 import numpy as np
 
 import goffda_nb
+from ..core._notes import Note, find_note
 from ..core._storage import Result
 from ..core._summary import Block, Summary, Table, Verdict, format_p, note_blocks, p_is
 from ..core._validation import Array, Seed, check_int, check_real, check_seed
 
 # %% ../../nbs/inference/01_results.ipynb #c6563334
-_TOO_FEW = "Too few resamples"
-
-
 @dataclass(frozen=True)
 class Resampling:
     """The level, the number of resamples and the seed of a bootstrap test."""
@@ -38,14 +36,17 @@ class Resampling:
         if tests / (self.n_resamples + 1) < self.alpha:
             return ()
         return (
-            f"{_TOO_FEW}: with only {self.n_resamples} the p-value cannot fall below {self.alpha:g}. "
-            f"Use at least {int(np.ceil(tests / self.alpha))}.",
+            Note(
+                f"Too few resamples: with only {self.n_resamples} the p-value cannot fall below {self.alpha:g}. "
+                f"Use at least {int(np.ceil(tests / self.alpha))}.",
+                "too_few_resamples",
+            ),
         )
 
 
 def unless_too_few(verdict: Verdict, notes: Iterable[str]) -> Verdict:
     """`verdict`, unless it is no rejection and the notes say that none was possible."""
-    reason = next((note for note in notes if note.startswith(_TOO_FEW)), None)
+    reason = find_note(notes, "too_few_resamples")
     return Verdict(f"No verdict. {reason}", alarm=True) if reason and not verdict.alarm else verdict
 
 

@@ -14,7 +14,8 @@ from sklearn.utils.validation import check_is_fitted
 
 from ..core._validation import Array, InputError, check_array
 from ..data._curves import Curves, trapezoid_weights
-from ..data._inputs import as_curves, check_varies
+from ..data._samples import check_varies
+from ..files._inputs import as_curves
 from ._components import check_size, decompose
 from ._linear import FitOptions, fit_linear, paired
 

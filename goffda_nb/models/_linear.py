@@ -15,7 +15,7 @@ import numpy as np
 from ..core._threads import serial_blas
 from ..core._validation import Array, InputError, check_choice, check_int, check_real
 from ..data._curves import Curves, trapezoid_weights
-from ..data._inputs import check_varies
+from ..data._samples import check_varies
 from ._components import Components, decompose
 from ._lasso import lasso_errors, ridge_errors, soft_threshold
 

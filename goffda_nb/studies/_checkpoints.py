@@ -17,8 +17,8 @@ from typing import Any
 
 import numpy as np
 
-from ..core._storage import write_atomically
 from ..core._validation import InputError
+from ..core._writing import write_atomically
 
 FORMAT = "goffda_nb.study"
 FORMAT_VERSION = 1

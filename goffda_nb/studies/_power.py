@@ -21,7 +21,7 @@ from scipy.special import betaincinv
 import goffda_nb
 from ..core._threads import blocks
 from ..core._validation import InputError, Seed, check_int, check_real, check_seed, stream
-from ..inference._ou_report import TESTS
+from ..diffusions._ou_report import TESTS
 from ..inference._results import check_resampling
 from ._checkpoints import Checkpoint
 from ._workers import error_text, pvalue_of, run_tasks

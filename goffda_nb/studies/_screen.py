@@ -16,17 +16,18 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from ..core._storage import check_output, write_atomically
+from ..core._notes import warn, warnings_in
+from ..core._summary import listed
 from ..core._validation import InputError, Seed, check_choice, check_int
+from ..core._writing import check_output, write_atomically
 from ..data._curves import Curves
-from ..data._inputs import as_curves, holds_one_series
-from ..data._read import read_curves
-from ..data._sources import listed, warn
-from ..data._split import split_series
+from ..diffusions._ou_report import OUReport, check_ou, cycle_words
+from ..diffusions._ou_test import OUTestResult, ou_test
+from ..files._frames import split_series
+from ..files._inputs import as_curves, holds_one_series
+from ..files._read import read_curves
 from ..inference._kr_test import kr_test
 from ..inference._linear_tests import arh_test
-from ..inference._ou_report import OUReport, check_ou, cycle_words
-from ..inference._ou_test import OUTestResult, ou_test
 from ..inference._results import TestResult, check_resampling
 from ..models._linear import FitOptions
 from ._workers import WorkersLost, error_text, pvalue_of, run_tasks
@@ -60,7 +61,11 @@ def _curves(source: Any, reading: dict[str, Any], notes: list[str]) -> Curves:
             )
         return split_series(source, **reading)
     if reading:
-        warn(notes, f"These data are curves already, so read_options ({listed(list(reading))}) did not apply.")
+        warn(
+            notes,
+            "unused_option",
+            f"These data are curves already, so read_options ({listed(list(reading))}) did not apply.",
+        )
     return as_curves(source)
 
 
@@ -89,7 +94,7 @@ def _row(source: Any, test: Callable[..., Any], reading: dict[str, Any]) -> dict
         row |= {"mean_reverting": result.mean_reverting, "fails": " ".join(k for k, t in parts.items() if t.reject)}
         notes += cycle_words(result.checks)[0]
     beyond = (t.statistic > t.null_distribution.max() for t in parts.values() if len(t.null_distribution))
-    return row | {"notes": " ".join(notes), "at_floor": any(beyond)}
+    return row | {"notes": " ".join(notes), "doubtful": bool(warnings_in(notes)), "at_floor": any(beyond)}
 
 # %% ../../nbs/studies/03_screen.ipynb #d8fd9810
 def _bound(test: Any, options: dict[str, Any], common: dict[str, Any]) -> Callable[..., Any]:
@@ -125,6 +130,7 @@ def _table(names: list[str], rows: list[dict[str, Any]], alpha: float) -> pd.Dat
     from scipy.stats import false_discovery_control  # slow to import
 
     at_floor = np.array([row.pop("at_floor", False) for row in rows])
+    doubtful = np.array([row.pop("doubtful", False) for row in rows])
     found = pd.DataFrame(rows)
     first, last = ["name", "curves", "points", "pvalue", "adjusted_pvalue", "reject"], ["notes", "error"]
     table = found.reindex(columns=[*first, *found.columns.difference(first + last, sort=False), *last])
@@ -140,6 +146,8 @@ def _table(names: list[str], rows: list[dict[str, Any]], alpha: float) -> pd.Dat
             "Warning: No resample was as extreme as this series, yet there were too few to reject it among "
             f"{tested.sum():,}. Use {factor:,} times as many. {table.at[k, 'notes']}"
         ).strip()
+        doubtful[k] = True
+    table.attrs["doubtful"] = table["name"][doubtful].tolist()
     return table
 
 # %% ../../nbs/studies/03_screen.ipynb #05062b15
@@ -183,11 +191,11 @@ def screen(
         stopped = f"Only {len(rows):,} of {len(series):,} series were finished. {error}"
         rows += [{"error": f"Not tested. {error}"} for _ in series[len(rows) :]]
     table = _table([name for name, _ in series], rows, alpha)
-    table.attrs = {"seed": resampling.seed, "stopped": stopped}
+    table.attrs |= {"seed": resampling.seed, "stopped": stopped}
     if out is not None:
         write_atomically(out, csv_text(table))
     if stopped:
-        warn([], stopped)
-    if doubtful := [name for name, notes in table[["name", "notes"]].to_numpy() if "Warning: " in notes]:
-        warn([], f"See the warnings in the notes of {listed(doubtful)}.")
+        warn([], "stopped", stopped)
+    if doubtful := table.attrs["doubtful"]:
+        warn([], "data", f"See the warnings in the notes of {listed(doubtful)}.")
     return table

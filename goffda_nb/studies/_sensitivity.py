@@ -17,9 +17,10 @@ from ..core._summary import Block, Summarised, Summary, Table, Verdict, format_p
 from ..core._threads import progress
 from ..core._validation import InputError, Seed, check_choice
 from ..data._curves import describe
-from ..data._inputs import as_curves, check_sample
+from ..data._samples import check_sample
+from ..diffusions._ou_test import SecondStage, first_stage
+from ..files._inputs import as_curves
 from ..inference._linear_tests import arh_test
-from ..inference._ou_test import SecondStage, first_stage
 from ..inference._results import bonferroni, bootstrap_pvalue, check_resampling
 from ..models._linear import FitOptions
 

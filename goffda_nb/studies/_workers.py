@@ -18,6 +18,7 @@ from typing import Any, TypeVar
 import joblib
 import numpy as np
 
+from ..core._notes import notes_only
 from ..core._threads import progress, thread_count, threads, watch
 from ..core._validation import InputError, check_int
 
@@ -45,7 +46,7 @@ class WorkersLost(OSError):
 
 # %% ../../nbs/studies/02_workers.ipynb #e1872671
 def _quietly(task: Callable[[], Out], count: int) -> Out:
-    with threads(count), watch(lambda label, done, total: None):
+    with threads(count), notes_only(), watch(lambda label, done, total: None):
         return task()
 
 

@@ -1,0 +1,37 @@
+"""The examples in the docstrings run, and the chapters' saved pictures are small."""
+
+import doctest
+import json
+from pathlib import Path
+
+import matplotlib.pyplot as plt
+import numpy as np
+import pandas as pd
+import pytest
+
+import goffda_nb as gof
+
+ROOT = Path(__file__).parent.parent
+CHAPTERS = [path for path in sorted(ROOT.glob("nbs/*/*.ipynb")) if path.parent.name != "tutorials"]
+
+
+@pytest.mark.parametrize("name", [name for name in gof.__all__ if ">>>" in getattr(gof, name).__doc__])
+def test_a_docstring_example_runs(name, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    names = {"gof": gof, "np": np, "pd": pd}
+    example = doctest.DocTestParser().get_doctest(getattr(gof, name).__doc__, names, name, None, 0)
+    failed, _ = doctest.DocTestRunner(optionflags=doctest.ELLIPSIS | doctest.NORMALIZE_WHITESPACE).run(example)
+    plt.close("all")
+    assert not failed
+
+
+def outputs(path):
+    return [output for cell in json.loads(path.read_bytes())["cells"] for output in cell.get("outputs", ())]
+
+
+def test_saved_pictures_are_small_and_no_output_is_an_error():
+    saved = [(path.name, output) for path in CHAPTERS for output in outputs(path)]
+    assert saved
+    for name, output in saved:
+        assert output["output_type"] != "error" and output.get("name") != "stderr", name
+        assert len("".join(output.get("data", {}).get("image/png", ""))) * 3 / 4 < 50_000, name
