@@ -7,17 +7,17 @@ __all__ = ['main']
 
 # %% ../../nbs/cli/05_main.ipynb #d0854619
 import argparse
+import importlib
 import io
 import os
+import pkgutil
 import sys
 from collections.abc import Sequence
 from importlib.metadata import version
 from typing import NoReturn
 
-from . import _input, _lab, _studies, _tests
+from .. import cli
 from ..core._notes import notes_only
-
-_COMMAND_GROUPS = [_tests, _input, _studies, _lab]
 
 
 class _Parser(argparse.ArgumentParser):
@@ -29,8 +29,9 @@ def _parser() -> argparse.ArgumentParser:
     parser = _Parser(prog="goffda-nb", description="Goodness-of-fit tests for high-frequency series, cut into curves.")
     parser.add_argument("--version", action="version", version=f"goffda-nb {version('goffda_nb')}")
     commands = parser.add_subparsers(title="commands", metavar="COMMAND", required=True)
-    for group in _COMMAND_GROUPS:
-        group.register(commands)
+    for module in pkgutil.iter_modules(cli.__path__):
+        if register := getattr(importlib.import_module(f"goffda_nb.cli.{module.name}"), "register", None):
+            register(commands)
     return parser
 
 # %% ../../nbs/cli/05_main.ipynb #1033cfb1
