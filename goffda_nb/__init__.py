@@ -103,6 +103,11 @@ def __dir__() -> list[str]:
     return [*__all__, "__version__"]
 
 
+def _plot(module: str, function: str) -> Any:
+    """A plot that only a result's `.plot()` draws, imported when it is needed."""
+    return getattr(_import_module(f"goffda_nb.plots._{module}"), function)
+
+
 def load_ipython_extension(shell: Any) -> None:
     """Add the `%goffda` magic. IPython calls this for `%load_ext goffda_nb`."""
     _import_module("goffda_nb.widgets._extension").register(shell)
