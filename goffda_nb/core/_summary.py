@@ -39,7 +39,7 @@ class Table:
 
     rows: Sequence[Sequence[str]]
     header: Sequence[str] = ()
-    failing: Collection[int] = ()  # the rows to set off from the others
+    failing: Collection[int] = ()  # the rows to mark with a cross
 
 
 @dataclass(frozen=True)
@@ -107,7 +107,9 @@ def _block_text(block: Block) -> str:
     if isinstance(block, Table):
         rows = [block.header, *block.rows] if block.header else block.rows
         widths = [max(map(len, column)) + 2 for column in zip(*rows, strict=True)]
-        return "\n".join(_wrap(row[-1], "  " + "".join(map(str.ljust, row[:-1], widths))) for row in rows)
+        marks = ["✗ " if k - bool(block.header) in block.failing else "  " for k in range(len(rows))]
+        starts = [mark + "".join(map(str.ljust, row[:-1], widths)) for mark, row in zip(marks, rows, strict=True)]
+        return "\n".join(_wrap(row[-1], start) for row, start in zip(rows, starts, strict=True))
     if isinstance(block, Heading):
         return "\n" + _wrap(block.text)
     return "\n" + _wrap(block.text) + "\n" if isinstance(block, Verdict | Alert) else _wrap(block)
@@ -122,8 +124,9 @@ def _row_html(row: Sequence[str], tag: str, failing: bool = False) -> str:
 
 def _block_html(block: Block) -> str:
     if isinstance(block, Table):
-        head = _row_html(block.header, "th") if block.header else ""
-        body = "".join(_row_html(row, "td", k in block.failing) for k, row in enumerate(block.rows))
+        marks = [["✗" if k in block.failing else ""] if block.failing else [] for k in range(-1, len(block.rows))]
+        head = _row_html([*marks[0], *block.header], "th") if block.header else ""
+        body = "".join(_row_html([*marks[k + 1], *row], "td", k in block.failing) for k, row in enumerate(block.rows))
         style = "border-collapse:collapse;table-layout:auto;margin:4px 0;color:inherit;font-size:inherit"
         return f'<table style="{style}">{head}{body}</table>'
     if isinstance(block, Heading):

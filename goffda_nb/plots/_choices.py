@@ -13,7 +13,7 @@ from matplotlib.colors import LinearSegmentedColormap, TwoSlopeNorm
 
 from ..core._summary import format_p
 from ..inference._order import OrderSelection
-from ._axes import BLUE, GREEN, GREY, ORANGE, check_kind, headroom, panel, plain_log, title
+from ._axes import BLUE, GREEN, GREY, ORANGE, check_kind, legend, panel, plain_log, title
 from ..studies._sensitivity import SensitivityTable
 
 # %% ../../nbs/plots/07_choices.ipynb #a53c4b7d
@@ -31,11 +31,11 @@ def plot_order(result: OrderSelection, ax: Any = None) -> Any:
         ax.semilogy(table.index + shift, table[name].clip(lower=floor), marker, color=colour, markersize=8, label=label)
     ax.axhspan(floor / 2, level, color=ORANGE, alpha=0.12, linewidth=0, label=f"fails: p < {level:g}")
     if result.order is not None:
-        ax.axvline(result.order, ymax=0.88, color=GREY, linestyle=":", zorder=0)
+        ax.axvline(result.order, color=GREY, linestyle=":", zorder=0)
     ax.set(xlabel="order", ylabel="p-value", xticks=table.index, xlim=(-0.5, len(table) - 0.5), ylim=(floor / 2, 1.5))
     plain_log(ax.yaxis)
     ax.set_yticks([tick for tick in ax.get_yticks() if floor / 2 <= tick <= 1])
-    headroom(ax, 0.12, ncols=3)
+    legend(ax)
     title(ax, "No order fits" if result.order is None else f"Order {result.order} is the first that passes")
     return ax
 

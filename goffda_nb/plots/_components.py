@@ -13,7 +13,7 @@ import numpy as np
 from ..core._summary import counted
 from ..core._validation import InputError, check_int
 from ..models._estimators import FPCA
-from ._axes import BLUE, GREEN, GREY, ORANGE, PINK, headroom, panel, plain_log, title, whole_ticks
+from ._axes import BLUE, GREEN, GREY, ORANGE, PINK, legend, panel, plain_log, title, whole_ticks
 
 
 def _check_fitted(fpca: FPCA) -> None:
@@ -36,7 +36,7 @@ def plot_components(fpca: FPCA, ax: Any = None, *, count: int = 4) -> Any:
         ax.plot(fpca.grid_, component, linewidth=1 if k else 2, label=label, **style)
     ax.set(xlabel="time within a curve", ylabel="component")
     ax.margins(x=0)
-    headroom(ax, 0.3, ncols=2)
+    legend(ax)
     title(ax, "The components" if len(shown) == fpca.n_components_ else f"The first {counted(len(shown), 'component')}")
     return ax
 
@@ -56,6 +56,6 @@ def plot_explained_variance(fpca: FPCA, ax: Any = None) -> Any:
     ax.set(xlabel="component", ylabel="share of variance (%)", yscale="log", xlim=(0.4, len(shown) + 0.6))
     plain_log(ax.yaxis)
     whole_ticks(ax.xaxis)
-    headroom(ax, 0.15, ncols=3)
+    legend(ax)
     title(ax, f"{_percent(shares.sum())} of the variance in {counted(len(shares), 'component')}")
     return ax

@@ -19,7 +19,7 @@ import goffda_nb
 from ..data._curves import Curves, describe
 from ..diffusions._ou_fit import OUFit
 from ..files._inputs import as_curves
-from ._axes import BLUE, GREY, check_kind, headroom, panel, title
+from ._axes import BLUE, GREY, check_kind, legend, panel, title
 
 if TYPE_CHECKING:
     from goffda_nb.models._forecast import Forecast
@@ -83,7 +83,7 @@ def plot_ou_fit(fit: OUFit, ax: Any = None) -> Any:
     ax.plot(time, np.exp(-fit.kappa * time), color=BLUE, label="estimate")
     ax.axhline(0.5, color=GREY, linestyle=":")
     ax.set(xlabel="time, in curves", ylabel="share of a departure left", ylim=(0, 1.03), xlim=(0, time[-1]))
-    headroom(ax, 0.12, ncols=2)
+    legend(ax)
     title(ax, "No reversion seen" if fit.kappa == 0 else f"Half-life: {fit.half_life:.3g} curves")
     return ax
 
@@ -103,6 +103,6 @@ def plot_forecast(forecast: "Forecast", ax: Any = None) -> Any:
         future, forecast.lower.ravel(), forecast.upper.ravel(), color=BLUE, alpha=0.2, linewidth=0, label=band
     )
     ax.set(xlabel="time from the end of the data, in curves", ylabel="value")
-    headroom(ax, 0.15, ncols=3)
+    legend(ax)
     title(ax, f"ARH({forecast.settings['order']}) forecast")
     return ax

@@ -15,7 +15,7 @@ from ..core._validation import InputError, check_int
 from ..models._arh import ARH
 from ..models._estimators import FunctionalLinearModel
 from ..models._linear import LinearFit
-from ._axes import BLUE, GREY, ORANGE, headroom, panel, plain_log, title, whole_ticks
+from ._axes import BLUE, GREY, ORANGE, legend, panel, plain_log, title, whole_ticks
 
 Model = FunctionalLinearModel | ARH
 
@@ -37,11 +37,10 @@ def plot_cross_validation(model: Model, ax: Any = None) -> Any:
     ax.fill_between(x, mean - error, mean + error, color=GREY, alpha=0.3, linewidth=0, label="± 1 standard error")
     ax.plot(x, mean, color=BLUE)
     ax.plot(x[mean.argmin()], mean.min(), "o", color=BLUE, label="least")
-    ax.axvline(fit.penalty, ymax=0.85, color=ORANGE, linestyle="--", label="chosen")
+    ax.axvline(fit.penalty, color=ORANGE, linestyle="--", label="chosen")
     ax.set(xlabel="penalty", ylabel="leave-one-out error", xscale="log")
     plain_log(ax.xaxis)
-    ax.ticklabel_format(axis="y", scilimits=(-2, 4))
-    headroom(ax, 0.2, ncols=3)
+    legend(ax)
     title(ax, f"Rule '{model.penalty}' chooses penalty {fit.penalty:.3g}")
     return ax
 
@@ -59,9 +58,8 @@ def plot_selected_components(model: Model, ax: Any = None) -> Any:
         ax.axhline(fit.penalty, color=ORANGE, linestyle="--", linewidth=1, label="penalty")
     ax.set(xlabel="component of the predictor", ylabel="effect on the response", xlim=(0.4, len(kept) + 0.6))
     ax.set_ylim(bottom=0)
-    ax.ticklabel_format(axis="y", scilimits=(-2, 4))
     whole_ticks(ax.xaxis)
-    headroom(ax, 0.2, ncols=3)
+    legend(ax)
     title(ax, f"Components kept: {kept.sum()} of {len(kept)}")
     return ax
 

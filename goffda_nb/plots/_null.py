@@ -14,7 +14,7 @@ from ..core._validation import InputError
 from ..diffusions._ou_report import OUReport
 from ..diffusions._ou_test import OUTestResult
 from ..inference._results import TestResult
-from ._axes import BLUE, GREY, ORANGE, check_kind, headroom, panel, panels, title
+from ._axes import BLUE, GREY, ORANGE, check_kind, legend, panel, panels, title
 
 # %% ../../nbs/plots/05_null.ipynb #ef60e21a
 def plot_null_distribution(result: TestResult, ax: Any = None) -> Any:
@@ -33,14 +33,13 @@ def plot_null_distribution(result: TestResult, ax: Any = None) -> Any:
     edge, colour = null.max() + np.ptp(null), ORANGE if result.reject else BLUE
     label = f"observed: {result.statistic:.3g}"
     if result.statistic <= edge:
-        ax.axvline(result.statistic, ymax=0.8, color=colour, linewidth=2, label=label)
+        ax.axvline(result.statistic, color=colour, linewidth=2, label=label)
     else:
         ax.plot(edge, ax.get_ylim()[1] / 3, ">", color=colour, markersize=10, label=f"{label} (off the scale)")
     ax.set_xlabel("statistic")
     ax.set_ylim(bottom=0)
     ax.locator_params(nbins=5)
-    ax.ticklabel_format(axis="x", scilimits=(-2, 4))
-    headroom(ax, 0.25)
+    legend(ax)
     title(ax, f"{result.name}, {result._p_is()}")
     return ax
 
@@ -63,7 +62,6 @@ def plot_residual_process(result: TestResult, ax: Any = None) -> Any:
     ax.axhline(0, color=GREY, linewidth=0.6)
     ax.set(xlabel="predictor's score on its first fitted component", ylabel="running sum of residuals")
     ax.locator_params(nbins=5)
-    ax.ticklabel_format(scilimits=(-2, 4))
-    headroom(ax, 0.15, ncols=2)
+    legend(ax)
     title(ax, "Residual process")
     return ax

@@ -12,7 +12,7 @@ from typing import Any
 from ..core._validation import InputError
 from ..diffusions._ou_report import OUReport
 from ..inference._results import TestResult
-from ._axes import BLUE, GREY, ORANGE, check_kind, headroom, panel, panels, plain_log, title
+from ._axes import BLUE, GREY, ORANGE, check_kind, legend, panel, panels, plain_log, title
 from ._data import plot_ou_fit
 from ._null import plot_null_distribution
 
@@ -42,11 +42,9 @@ def plot_check(check: TestResult, ax: Any = None) -> Any:
         plain_log(ax.yaxis)
     elif "volatility" in _AXES[name][1]:
         ax.set_ylim(bottom=0)
-    elif name == "drift":
-        ax.ticklabel_format(axis="y", scilimits=(-2, 4))
     ax.set(xlabel=_AXES[name][0], ylabel=_AXES[name][1])
     ax.locator_params(axis="x", nbins=5)
-    headroom(ax, 0.15, ncols=2)
+    legend(ax)
     title(ax, f"{check.name}, {check._p_is()}\n" + textwrap.fill(check.finding.split(";")[0].split(", and")[0], 38))
     return ax
 
