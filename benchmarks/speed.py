@@ -171,7 +171,7 @@ def vectors() -> None:
         (_triangles._careful_rows, [matrix] * 2 + ["i8"] * 2),
         (_lasso._sweep, [matrix, matrix, vector, matrix, matrix, "i8", "f8", "f8[:, :, ::1]", vector]),
         (_ou_path._centre_and_sum, [matrix, flags, flags]),
-        (_increment_statistics._innovations, [matrix, vector, vector, flags]),
+        (_increment_statistics.squares_of, [matrix, flags]),
         (_increment_statistics._serial, [vector]),
     ]
     for kernel, arguments in kernels:

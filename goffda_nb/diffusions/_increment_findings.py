@@ -6,20 +6,21 @@
 __all__ = ['Finding', 'increment_findings']
 
 # %% ../../nbs/diffusions/08_increment_findings.ipynb #5f73407d
+import datetime
+import math
 from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 
 from ..core._validation import Array
-from ._distortions import has_cycle
-from ._increment_statistics import LAGS, innovations, persistence
-from ._ou_test import SecondStage
+from ._increment_statistics import LAGS, persistence, squares_of
+from ._path import Path
 
 
 @dataclass(frozen=True)
 class Finding:
-    """A check in words, with its picture: the line `y` against `x`, and what OU expects, give or take `margin`."""
+    """A check in words, and its picture: `y` against `x`, and what the model expects, give or take `margin`."""
 
     name: str
     null_hypothesis: str
@@ -41,47 +42,47 @@ def _times(fold: float) -> str:
     return f"{fold:.2f}" if fold < 1.5 else f"{fold:.1f}"
 
 # %% ../../nbs/diffusions/08_increment_findings.ipynb #725ac07f
-def _by_level(stage: SecondStage, e: Array) -> dict[str, Finding]:
-    usable = stage.sampling.usable
-    level = np.roll(stage.path, 1)[usable]
-    order = np.argsort(level, kind="stable")
-    level, e = level[order], e[usable][order]
+def _by_level(path: Path, e: Array, variance: float) -> dict[str, Finding]:
+    usable, before = path.usable, np.roll(path.values, 1)
+    order = np.flatnonzero(usable)[np.argsort(before[usable], kind="stable")]
+    level, e, change = before[order], e.ravel()[order], (path.values - before)[order]
 
     def means(edges: Array) -> tuple[Array, ...]:
         starts = np.unique((edges * len(e)).astype(int))
         counts = np.diff(starts, append=len(e))
-        return counts, *(np.add.reduceat(each, starts) / counts for each in (level, e, e * e))
+        return counts, *(np.add.reduceat(each, starts) / counts for each in (level, e, e * e, change, change**2))
 
-    counts, x, mean, _ = means(np.append(np.arange(10) / 10, [0.01, 0.99]))
-    step = stage.sampling.mean_step
-    (decay,), (spread,) = stage.model.transition(np.array([step]))
-    line, gap = (decay - 1) / step * x, mean * spread / step
-    worst = int(np.argmax(np.abs(mean) * np.sqrt(counts)))
+    counts, x, mean, squares, moved, moved_squares = means(np.append(np.arange(10) / 10, [0.01, 0.99]))
+    step = path.sampling.mean_step * path.per_row
+    spread = math.sqrt(max(counts @ (moved_squares - moved**2), 0) / (counts @ squares)) / step
+    gap, error = mean * spread, np.sqrt((squares + 1e-12) / counts)
+    worst = int(np.argmax(np.abs(mean) / error))
     drift = Finding(
         "Drift",
         "the pull towards the mean is proportional to the distance from it",
         "the pull towards the mean is not proportional to the distance from it",
-        f"most clearly off the line near {x[worst] + stage.mean:.5g}, by {gap[worst]:+.2g} per curve",
-        _picture(gap[worst], x + stage.mean, line + gap, line, 2 * spread / step / np.sqrt(counts)),
+        f"most clearly off the line near {x[worst]:.5g}, by {gap[worst]:+.2g} per {path.unit}",
+        _picture(gap[worst], x, moved / step, moved / step - gap, 2 * spread * error),
     )
-    counts, x, _, squares = means(np.arange(10) / 10)
-    fold, peak = _fold(np.sqrt(squares)), x[squares.argmax()] + stage.mean
+    counts, x, _, squares, *_ = means(np.arange(10) / 10)
+    fold, peak = _fold(np.sqrt(squares)), x[squares.argmax()]
     volatility = Finding(
         "Volatility by level",
         "volatility is the same at every level",
         "volatility depends on the level",
         f"volatility varies {_times(fold)}-fold with the level, and is highest near {peak:.5g}",
-        _picture(fold, x + stage.mean, np.sqrt(squares), 1, np.sqrt(2 / counts)),
+        _picture(fold, x, np.sqrt(squares), 1, np.sqrt(variance / counts)),
     )
     return {"drift": drift, "level_volatility": volatility}
 
 # %% ../../nbs/diffusions/08_increment_findings.ipynb #c662412a
-def _by_time(stage: SecondStage, by_curve: Array, by_point: Array, unit: str) -> dict[str, Finding]:
-    live = np.flatnonzero(stage.sampling.increments)
-    counts, squares = stage.sampling.increments[live], by_point[live]
+def _by_time(path: Path, by_curve: Array, by_point: Array, variance: float, name: str) -> dict[str, Finding]:
+    unit = ("day" if path.curves.duration == datetime.timedelta(days=1) else "curve") if path.natural else "stretch"
+    live = np.flatnonzero(path.sampling.increments)
+    counts, squares = path.sampling.increments[live], by_point[live]
     starts = np.unique(np.arange(24) * len(live) // 24)
     fold = _fold(np.sqrt(np.add.reduceat(squares, starts) / np.add.reduceat(counts, starts)))
-    when, volatility = stage.sampling.steps.cumsum()[live], np.sqrt(squares / counts)
+    when, volatility = path.sampling.steps.cumsum()[live], np.sqrt(squares / counts)
     hint = ""
     if live[0] == 0 and volatility[0] > 1.5 * volatility[1:].max():
         hint = "; the step between curves stands out, so if time passes there, say so with Curves(..., pauses=True)"
@@ -90,21 +91,24 @@ def _by_time(stage: SecondStage, by_curve: Array, by_point: Array, unit: str) ->
         f"volatility is the same throughout the {unit}",
         f"volatility changes over the {unit}",
         f"volatility varies {_times(fold)}-fold over the {unit}{hint}",
-        _picture(fold, when, volatility, 1, np.sqrt(2 / counts)),
+        _picture(fold, when, volatility, 1, np.sqrt(variance / counts)),
     )
-    correlation, per_curve = persistence(by_curve), np.maximum(stage.sampling.usable.sum(axis=1), 1)
+    lags = np.arange(1, min(10, max(len(by_curve) // 4, 1)) + 1)
+    correlations, row = np.array([persistence(by_curve, int(lag)) for lag in lags]), unit
+    if not path.natural:
+        row = f"stretch of {len(by_point)} values"
     clustering = Finding(
         "Volatility clustering",
         f"one {unit}'s volatility says nothing about the next one's",
-        f"calm and turbulent {unit}s come in runs",
-        f"one {unit}'s volatility has correlation {correlation:.2f} with the next (OU: 0)",
-        _picture(correlation, np.arange(len(by_curve)), np.sqrt(by_curve), 1, np.sqrt(2 / per_curve)),
+        f"calm and turbulent {f'{unit}s' if path.natural else 'spells'} come in runs",
+        f"the volatility of one {row} has correlation {correlations[0]:.2f} with the next ({name}: 0)",
+        _picture(correlations[0], lags, correlations, 0, 2 / np.sqrt(len(by_curve))),
     )
     return {"time_of_day": time_of_day, "clustering": clustering}
 
 # %% ../../nbs/diffusions/08_increment_findings.ipynb #96ad79ed
-def _by_value(stage: SecondStage, e: Array) -> dict[str, Finding]:
-    used = e[stage.sampling.usable]
+def _by_value(path: Path, e: Array, name: str) -> dict[str, Finding]:
+    used = e[path.sampling.usable]
     kurtosis, largest = float(np.mean((used * used) ** 2)), float(np.abs(used).max())
     density, edges = np.histogram(used, 61, (-largest, largest), density=True)
     x = (edges[1:] + edges[:-1]) / 2
@@ -112,29 +116,39 @@ def _by_value(stage: SecondStage, e: Array) -> dict[str, Finding]:
         "Tails",
         "the increments are normally distributed",
         f"large moves are {'more' if kurtosis > 3 else 'less'} common than a normal law allows",
-        f"kurtosis is {kurtosis:.3g} (OU: 3), and the largest move is {largest:.1f} standard deviations",
+        f"kurtosis is {kurtosis:.3g} ({name}: 3), and the largest move is {largest:.1f} standard deviations, "
+        f"at {path.place(int(np.abs(e).argmax()))}",
         _picture(kurtosis, x, density, np.exp(-x * x / 2) / np.sqrt(2 * np.pi), 0),
     )
-    flat, usable, lags = e.ravel(), stage.sampling.usable.ravel(), np.arange(1, 4 * LAGS + 1)
+    flat, usable, lags = e.ravel(), path.sampling.usable.ravel(), np.arange(1, min(4 * LAGS, e.size // 2) + 1)
     pairs = np.array([max(np.count_nonzero(usable[lag:] & usable[:-lag]), 1) for lag in lags])
     correlations = np.array([flat[lag:] @ flat[:-lag] for lag in lags]) / pairs
-    worst = int(np.abs(correlations * np.sqrt(pairs / lags))[:LAGS].argmax())
+    errors = np.sqrt([flat[lag:] ** 2 @ flat[:-lag] ** 2 + 1e-300 for lag in lags]) / pairs
+    worst = int(np.abs(correlations / errors / np.sqrt(lags))[:LAGS].argmax())
     serial = Finding(
         "Serial correlation",
         "one increment says nothing about the next",
         f"moves tend to {'continue' if correlations[worst] > 0 else 'be undone'} within a few steps",
-        f"increments {lags[worst]} apart have correlation {correlations[worst]:.3f} (OU: 0)",
-        _picture(correlations[worst], lags, correlations, 0, 2 / np.sqrt(pairs))
-        | {"undone": bool(correlations[0] < -2 / np.sqrt(pairs[0]))},
+        f"increments {lags[worst]} apart have correlation {correlations[worst]:.3f} ({name}: 0)",
+        _picture(correlations[worst], lags, correlations, 0, 2 * errors),
     )
     return {"tails": tails, "serial": serial}
 
 # %% ../../nbs/diffusions/08_increment_findings.ipynb #d885b0d0
-def increment_findings(stage: SecondStage, unit: str) -> dict[str, Finding]:
-    """A finding for each check. `unit` is what to call a curve, such as "day"."""
-    e, by_curve, by_point, _ = innovations(stage.path, stage.model, stage.sampling)
-    findings = _by_level(stage, e) | _by_time(stage, by_curve, by_point, unit) | _by_value(stage, e)
-    height = float(np.ptp(stage.path.mean(axis=0))) if has_cycle(e) else 0.0
-    typical = float(np.ptp(stage.path, axis=1).mean())  # never less than the range of the mean curve
-    findings["drift"].details.update(cycle=height, cycle_share=height / typical if height else 0.0)
-    return findings
+def increment_findings(path: Path, e: Array, name: str) -> dict[str, Finding]:
+    """A finding for each check of the scores `e`. `name` is a short word for the model, such as "OU"."""
+    by_curve, by_point, fourth = squares_of(e, path.sampling.usable)
+    variance = max(fourth / path.usable.sum() - 1, 1e-6)  # of e²
+    found = _by_level(path, e, variance) | _by_time(path, by_curve, by_point, variance, name) | _by_value(path, e, name)
+    row = "curves" if path.natural else f"stretches of {len(by_point)} values"
+    axes = {
+        "drift": ("level", f"mean change per {path.unit}"),
+        "level_volatility": ("level", "relative volatility"),
+        "time_of_day": ("time within a curve", "relative volatility"),
+        "clustering": (f"lag, in {row}", "correlation of volatility"),
+        "tails": ("increment, in standard deviations", "density"),
+        "serial": ("lag, in steps", "correlation"),
+    }
+    for check, finding in found.items():
+        finding.details.update(check=check, model=name, axis_names=axes[check])
+    return found

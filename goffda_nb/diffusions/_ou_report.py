@@ -6,9 +6,10 @@
 __all__ = ['TESTS', 'report_null', 'cycle_words', 'OUReport', 'check_ou']
 
 # %% ../../nbs/diffusions/09_ou_report.ipynb #9eec4bb2
-import datetime
-from dataclasses import asdict, dataclass, replace
+from dataclasses import dataclass, replace
 from typing import Any
+
+import numpy as np
 
 import goffda_nb
 from ..core._storage import Result
@@ -17,12 +18,13 @@ from ..core._threads import serial_blas
 from ..core._validation import Array, Seed
 from ..data._curves import Curves, describe
 from ..data._samples import check_sample
-from ._distortions import kappa_without_bounce, without_cycle
-from ._increment_findings import increment_findings
+from ._checks import against, residual_checks
+from ._distortions import has_cycle, kappa_without_bounce, without_cycle
 from ._increment_statistics import CHECKS, increment_statistics
+from ._model import OU, bootstrap
 from ._ou_fit import OUFit
-from ._ou_path import Parameters, centre_and_estimate, path_like
 from ._ou_test import SecondStage, first_stage, shared_fields, stage_table
+from ._path import as_path
 from ..files._inputs import as_curves
 from goffda_nb.inference._results import (
     Resampling,
@@ -39,45 +41,29 @@ TESTS = 2 + len(CHECKS)
 
 # %% ../../nbs/diffusions/09_ou_report.ipynb #5420d18f
 def report_null(stage: SecondStage, resampling: Resampling) -> Array:
-    """A row for each replicate: F, the statistics of `CHECKS`, and the estimate of κ on a random walk."""
-    walk = replace(stage.model, kappa=0.0)
-
-    def extra(path: Array, model: Parameters, normals: Array) -> list[float]:
-        _, wandering = centre_and_estimate(path_like(normals, walk, stage.sampling), stage.sampling)
-        return [*increment_statistics(path, model, stage.sampling), wandering.kappa]
-
-    return stage.bootstrap(resampling, extra)
-
-
-def _against(null: Array, statistic: float, curves: Curves, resampling: Resampling, **words: Any) -> TestResult:
-    return TestResult(
-        statistic=statistic,
-        pvalue=bootstrap_pvalue(statistic, null),
-        null_distribution=null.copy(),
-        alpha=resampling.alpha,
-        settings=asdict(resampling),
-        data=describe(curves),
-        **words,
-    )
+    """A row for each replicate: F, and the statistics of `CHECKS`."""
+    return bootstrap(stage.model, lambda model: [stage.f(model), *increment_statistics(model)], resampling)
 
 # %% ../../nbs/diffusions/09_ou_report.ipynb #a660dc23
 def _checks(
     curves: Curves, stage: SecondStage, null: Array, resampling: Resampling
 ) -> tuple[dict[str, TestResult], dict[str, float]]:
     """The six checks, and the further p-values of mean reversion. `null` is `report_null` without F."""
-    findings = increment_findings(stage, "day" if curves.duration == datetime.timedelta(days=1) else "curve")
-    path, reversion = stage.path, {}
-    if findings["drift"].details["cycle"]:
-        path, model = without_cycle(path, stage.sampling)
+    checks, path, reversion = (
+        residual_checks(as_path(curves), stage.model, null, resampling, "OU"),
+        stage.model.values,
+        {},
+    )
+    sampling, height = stage.model.sampling, float(np.ptp(path.mean(axis=0))) * has_cycle(stage.model.scores())
+    checks["drift"].details.update(cycle=height, cycle_share=height / float(np.ptp(path, axis=1).mean()))
+    serial = checks["serial"].details
+    serial["undone"] = bool(serial["y"][0] < -serial["margin"][0])
+    if height:
+        path, model = without_cycle(path, sampling)
         reversion["pvalue_without_cycle"] = bootstrap_pvalue(model.kappa, null[:, -1])
-        for k, statistic in enumerate(increment_statistics(path, model, stage.sampling)):
-            findings[CHECKS[k]].details["pvalue_without_cycle"] = bootstrap_pvalue(statistic, null[:, k])
-    reversion["pvalue_without_bounce"] = bootstrap_pvalue(kappa_without_bounce(path, stage.sampling), null[:, -1])
-    checks = {}
-    for k, statistic in enumerate(increment_statistics(stage.path, stage.model, stage.sampling)):
-        words = asdict(findings[CHECKS[k]])
-        words["details"]["check"] = CHECKS[k]
-        checks[CHECKS[k]] = _against(null[:, k], statistic, curves, resampling, **words)
+        for k, statistic in enumerate(increment_statistics(OU(path, sampling, 0, model))):
+            checks[CHECKS[k]].details["pvalue_without_cycle"] = bootstrap_pvalue(statistic, null[:, k])
+    reversion["pvalue_without_bounce"] = bootstrap_pvalue(kappa_without_bounce(path, sampling), null[:, -1])
     return checks, reversion
 
 
@@ -259,6 +245,8 @@ def check_ou(
     check_sample(curves, 1)
     each, second = resampling.shared_by(TESTS), SecondStage.of(curves, options.explained_variance)
     stage1, null = first_stage(curves, options, each, algorithm), report_null(second, resampling)
+    walk = replace(second.model, parameters=replace(second.model.parameters, kappa=0.0))
+    null = np.hstack([null, bootstrap(walk, lambda model: [model.parameters.kappa], resampling)])
     stage2 = second.result(null[:, 0].copy(), each, describe(curves))
     checks, further = _checks(curves, second, null[:, 1:], each)
     words = {
@@ -270,7 +258,14 @@ def check_ou(
         stage1=stage1,
         stage2=stage2,
         checks=checks,
-        mean_reversion=_against(null[:, -1], second.model.kappa, curves, resampling, name="Mean reversion", **words),
+        mean_reversion=against(
+            null[:, -1],
+            second.model.parameters.kappa,
+            resampling,
+            data=describe(curves),
+            name="Mean reversion",
+            **words,
+        ),
         pvalue=bonferroni([test.pvalue for test in (stage1, stage2, *checks.values())], TESTS),
         **shared_fields(curves, [stage1, stage2], resampling, TESTS),
     )

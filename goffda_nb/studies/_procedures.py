@@ -34,7 +34,13 @@ _DEFAULT, _COMPAT = FitOptions(), FitOptions(compat="goffda")
 def _null_at(node: int, n: int, grid: tuple[float, ...], n_resamples: int) -> Array:
     kappa = 4 * (2**node - 1) / n
     stage = SecondStage.of(simulate_ou(n, kappa=kappa, sigma=1, grid=grid, rng=0), _DEFAULT.explained_variance)
-    return np.sort(report_null(replace(stage, model=Parameters(kappa, 1.0)), Resampling(0.05, n_resamples, n)), axis=0)
+    return np.sort(
+        report_null(
+            replace(stage, model=replace(stage.model, parameters=Parameters(kappa, 1.0))),
+            Resampling(0.05, n_resamples, n),
+        ),
+        axis=0,
+    )
 
 
 def _shared_null(curves: Curves, kappa: float, n_resamples: int) -> Array:
@@ -48,8 +54,8 @@ def _ou_pvalues(curves: Curves, calibration: str, resampling: Resampling, modes:
     if calibration == "full":
         null = report_null(stage, resampling)
     else:
-        null = _shared_null(curves, stage.model.kappa, resampling.n_resamples)
-    statistics = [stage.statistic, *increment_statistics(stage.path, stage.model, stage.sampling)]
+        null = _shared_null(curves, stage.model.parameters.kappa, resampling.n_resamples)
+    statistics = [stage.statistic, *increment_statistics(stage.model)]
     second, *checks = (bootstrap_pvalue(statistic, null[:, k]) for k, statistic in enumerate(statistics))
     first = {mode.compat: first_stage(curves, mode, resampling).pvalue for mode in modes}
     found = {"compat" if compat else "default": bonferroni([pvalue, second], 2) for compat, pvalue in first.items()}
