@@ -1,5 +1,6 @@
 import csv
 import os
+import sys
 import time
 from concurrent.futures import ThreadPoolExecutor
 
@@ -81,9 +82,48 @@ def test_a_table_that_cannot_be_written_is_refused_before_the_work(out, tmp_path
 def test_a_series_that_needs_more_resamples_says_how_many():
     with pytest.warns(UserWarning, match="notes of =ckls"):
         table = gof.screen(FRAME, n_resamples=199, n_jobs=1, rng=1)
-    assert not table["reject"][1] and "Use 2 times as many" in table["notes"][1]
+    assert table["reject"].tolist() == [False, pd.NA, pd.NA] and "Use 2 times as many" in table["notes"][1]
     assert "Warning" not in table["notes"][0]
     assert gof.screen(FRAME, n_resamples=2 * 199, n_jobs=1, rng=1)["reject"][1]
+
+
+def test_too_few_resamples_for_the_test_alone_give_no_verdict(tmp_path, capsys):
+    FRAME["ou"].to_csv(path := tmp_path / "ou.csv")
+    assert main(["screen", str(path), "--test", "arh", "--resamples", "9", "--out", str(tmp_path / "t.csv")]) == 0
+    out, err = capsys.readouterr()
+    assert "no verdict on 1" in out and "False" not in out and "No verdict" in err
+    assert pd.read_csv(tmp_path / "t.csv")["reject"].isna().all()
+
+
+def test_a_file_counts_once_under_any_name(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    monkeypatch.setenv("HOME", str(tmp_path))
+    FRAME["ou"].to_csv("a.csv")
+    FRAME["=ckls"].to_csv("b.csv")
+    os.link("a.csv", "link.csv")
+    with pytest.warns(UserWarning, match="notes of ~/a.csv"):
+        table = gof.screen(["~/a.csv", "b.csv", tmp_path / "a.csv", "link.csv"], "kr", n_jobs=1)
+    alone = gof.screen(["a.csv", "b.csv"], "kr", n_jobs=1)
+    assert table["adjusted_pvalue"].tolist() == alone["adjusted_pvalue"].tolist()
+    assert "given again, as link.csv" in table["notes"][0]
+
+
+def test_the_seed_in_the_file_repeats_the_run(tmp_path):
+    first = gof.screen(FRAME, "ou", n_resamples=199, n_jobs=1, rng=np.random.default_rng(0), out=tmp_path / "t.csv")
+    (seed,) = pd.read_csv(tmp_path / "t.csv")["seed"].unique()
+    assert_frame_equal(gof.screen(FRAME, "ou", n_resamples=199, n_jobs=1, rng=seed), first)
+
+
+@pytest.mark.skipif(sys.platform != "linux", reason="other systems refuse such names")
+def test_a_name_that_is_not_utf8_keeps_every_row(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    names = [os.fsdecode(b"caf\xe9.csv"), "plain.csv", os.fsdecode(b"absent\xff.csv")]
+    for name in names[:2]:
+        FRAME["ou"].to_csv(name)
+    assert main(["screen", *names, "--test", "kr", "--jobs", "1", "--out", "table.csv"]) == 0
+    table = pd.read_csv("table.csv")
+    assert table["name"].tolist() == [r"caf\xe9.csv", "plain.csv", r"absent\xff.csv"]
+    assert table["pvalue"][0] == table["pvalue"][1]
 
 
 def test_reading_options_are_never_passed_over_in_silence():

@@ -23,7 +23,7 @@ import goffda_nb
 from ._notes import Note, as_notes, from_format_1
 from ._summary import Summarised
 from ._validation import InputError
-from ._writing import write_atomically
+from ._writing import Output, write_output
 
 FORMAT = "goffda_nb.result"
 FORMAT_VERSION = 2
@@ -112,7 +112,7 @@ class Result(Summarised):
 
     def save(self, path: str | os.PathLike[str]) -> None:
         """Write the result as JSON, for `load_result` to read."""
-        write_atomically(path, self.to_json() + "\n")
+        write_output(Output(path, "result"), self.to_json() + "\n")
 
     def __repr__(self) -> str:
         return self.summary()

@@ -18,7 +18,7 @@ from typing import Any
 import numpy as np
 
 from ..core._validation import InputError
-from ..core._writing import write_atomically
+from ..core._writing import Output, write_output
 
 FORMAT = "goffda_nb.study"
 FORMAT_VERSION = 1
@@ -113,5 +113,5 @@ class Checkpoint:
         start = time.monotonic()
         if self.path is not None:
             stored = {"format": FORMAT, "format_version": FORMAT_VERSION, "settings": self.settings, "done": self.done}
-            write_atomically(self.path, json.dumps(stored, allow_nan=False))
+            write_output(Output(self.path, "checkpoint"), json.dumps(stored, allow_nan=False))
         self._due = start + max(1.0, 100 * (time.monotonic() - start))

@@ -21,13 +21,14 @@ import numpy as np
 from ..core._notes import notes_only
 from ..core._threads import progress, thread_count, threads, watch
 from ..core._validation import InputError, check_int
+from ..core._writing import printable
 
 Out = TypeVar("Out")
 
 
 def error_text(error: Exception) -> str:
     """An exception as one line for a table."""
-    text = " ".join(str(error).split())
+    text = printable(" ".join(str(error).split()))
     return text if isinstance(error, InputError) else f"{type(error).__name__}: {text}"
 
 
