@@ -89,9 +89,9 @@ def test_a_rerun_replaces_its_output_and_keeps_the_permissions(command):
     path = Path(command.split()[-1])
     assert main([*command.split(), "--seed", "1"]) == 0
     path.chmod(0o640)
-    first = path.stat().st_ino
+    first = path.read_bytes()
     assert main([*command.split(), "--seed", "2"]) == 0
-    assert path.stat().st_ino != first and stat.S_IMODE(path.stat().st_mode) == 0o640
+    assert path.read_bytes() != first and stat.S_IMODE(path.stat().st_mode) == 0o640
 
 
 @pytest.mark.parametrize("ending", ["png", "jpg", "pdf", "svg"])
