@@ -179,8 +179,8 @@ def test_ticks_are_resampled_and_stale_values_are_not_observed():
 
 def test_a_step_that_changes_is_reported_and_can_be_resampled():
     series = pd.concat([hourly(20), walk(pd.date_range("2024-01-21", periods=960, freq="15min"))])
-    with pytest.warns(UserWarning, match="only 67% of the values"):
-        assert gof.split_series(series).shape == (10, 96)
+    with pytest.warns(UserWarning, match="from 1 hour to 15 minutes on 2024-01-21"):
+        assert gof.split_series(series).shape == (30, 24)
     assert gof.split_series(series, step="1h").shape == (30, 24)
 
 

@@ -31,7 +31,7 @@ def _one_column(data: Any, column: Any, timed: bool, notes: list[str]) -> pd.Ser
         data = data.collect() if hasattr(data, "collect") else data
         framed = hasattr(data, "get_columns")
         data = pd.DataFrame({c.name: _from_polars(c) for c in data.get_columns()}) if framed else _from_polars(data)
-    if isinstance(data, pd.Series) and timed and data.index.dtype.kind not in "iufM":
+    if isinstance(data, pd.Series) and timed and data.index.dtype.kind not in "iufmM":
         data = data.to_frame(name="" if data.name is None else data.name)
     if isinstance(data, pd.DataFrame):
         if data.empty:
