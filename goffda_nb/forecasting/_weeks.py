@@ -39,7 +39,7 @@ def _cycle_length(values: Array, positions: Array) -> int:
 
 
 def find_cycle(labels: pd.Index, values: Array) -> Cycle:
-    """The cycle of the curves with these labels. Where dates do not give one, it is sought in `values`, their first rows."""
+    """The cycle that these labels give, or else the one found in `values`, the first of their curves."""
     positions, last_curve = np.arange(len(labels)), "last curve"
     if (dates := dates_of(labels)) is not None:
         ticks, step, monthly = ticks_of(dates)
