@@ -32,6 +32,9 @@ if TYPE_CHECKING:
     from goffda_nb.files._frames import split_series as split_series
     from goffda_nb.files._read import read_curves as read_curves
     from goffda_nb.files._read import read_series as read_series
+    from goffda_nb.forecasting._backtest import Backtest as Backtest
+    from goffda_nb.forecasting._backtest import backtest as backtest
+    from goffda_nb.forecasting._forecast import forecast as forecast
     from goffda_nb.inference._angles import angle_matrix as angle_matrix
     from goffda_nb.inference._kr_test import kr_test as kr_test
     from goffda_nb.inference._linear_tests import arh_test as arh_test
