@@ -52,12 +52,12 @@ if TYPE_CHECKING:
     from goffda_nb.plots._components import plot_components as plot_components
     from goffda_nb.plots._components import plot_explained_variance as plot_explained_variance
     from goffda_nb.plots._data import plot_curves as plot_curves
-    from goffda_nb.plots._data import plot_forecast as plot_forecast
     from goffda_nb.plots._data import plot_ou_fit as plot_ou_fit
     from goffda_nb.plots._data import plot_path as plot_path
     from goffda_nb.plots._fit import plot_cross_validation as plot_cross_validation
     from goffda_nb.plots._fit import plot_kernel as plot_kernel
     from goffda_nb.plots._fit import plot_selected_components as plot_selected_components
+    from goffda_nb.plots._forecasts import plot_forecast as plot_forecast
     from goffda_nb.plots._html_report import save_report as save_report
     from goffda_nb.plots._null import plot_null_distribution as plot_null_distribution
     from goffda_nb.plots._null import plot_ou_test as plot_ou_test

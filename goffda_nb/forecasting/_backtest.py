@@ -17,7 +17,7 @@ import goffda_nb
 from ..core._memory import check_count
 from ..core._notes import Note
 from ..core._storage import Result
-from ..core._summary import Heading, Summary, Table, counted, format_number, format_p, note_blocks
+from ..core._summary import Block, Heading, Summary, Table, counted, format_number, format_p, note_blocks
 from ..core._threads import progress, serial_blas
 from ..core._validation import Array, Seed, check_int, check_real, check_seed
 from ..data._axis import Axis
@@ -163,7 +163,7 @@ def _summarise(result: Backtest) -> Summary:
 
     count, members = len(result.actual), result.table["kind"] == "member"
     whole = result.table.at["forecast", "simultaneous_coverage"]
-    blocks = [
+    blocks: list[Block] = [
         result.data,
         verdict_on(result.naive, result.ratio, result.pvalue, count),
         rows(result.table[~members]),

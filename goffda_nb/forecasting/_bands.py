@@ -11,13 +11,13 @@ from statistics import NormalDist
 import numpy as np
 
 from ..core._validation import Array
-from ._history import past_mean, past_sum, ratio
+from ._history import any_in, past_mean, past_sum, ratio
 from ._smoothers import row_means
 
 # %% ../../nbs/forecasting/05_bands.ipynb #8c9601c8
 def error_scale(misses: Array, scored: Array, step: int) -> Array:
     """The absolute error to expect at each origin and point, from the `misses` known by then."""
-    sizes, counted = row_means(misses, scored), scored.any(axis=1)
+    sizes, counted = row_means(misses, scored), any_in(scored)
     volatility = 0.6 * past_mean(sizes, 5, step, counted) + 0.4 * past_mean(sizes, 33, step, counted)
     totals, counts = (
         past_sum(ratio(misses * scored, (sizes + volatility)[:, None]), 100, step),
@@ -42,7 +42,7 @@ def half_widths(errors: Array, scored: Array, step: int, level: float) -> dict[s
     scale = error_scale(misses, scored, step)
     usable, scaled = scored & (scale > 0), ratio(misses * scored, scale)
     thin = slice(None, None, -(-errors.shape[1] // 48))  # a fine grid adds work to a quantile, and little else
-    counted, largest = usable[:, thin].any(axis=1), scaled.max(axis=1)
+    counted, largest = any_in(usable[:, thin]), scaled.max(axis=1)
     multiples, extra = np.zeros((len(errors), 2)), 0.0
     for t in range(step, len(errors)):
         if counted[t - step] and multiples[t - step, 0]:

@@ -12,7 +12,7 @@ import numpy as np
 
 from ..core._validation import Array
 from ._bands import half_widths
-from ._history import History, past_mean, past_sum, ratio
+from ._history import History, any_in, past_mean, past_sum, ratio
 from ._ridge import ridges
 from ._smoothers import knots, row_means, smoothers
 from ._weeks import Cycle, naive_rules, phase_effects
@@ -21,7 +21,7 @@ from ._weeks import Cycle, naive_rules, phase_effects
 def member_weights(squares: Array, scored: Array, step: int) -> Array:
     """From squared errors of shape (origins, members, points), the weights at each origin, in the same shape."""
     pool, spread = knots(squares.shape[2])
-    counted, typical = scored.any(axis=1), np.median(row_means(squares, scored[:, None]), axis=1)
+    counted, typical = any_in(scored), np.median(row_means(squares, scored[:, None]), axis=1)
     maturity = np.minimum(np.arange(len(squares)) / 30, 1) ** 2
     share = ratio(counted * maturity, typical + past_mean(typical, 10, weights=counted))
     errors = past_sum(squares * scored[:, None] @ pool * share[:, None, None], 100, step)

@@ -51,8 +51,8 @@ def rmse(errors: Array, scored: Array) -> float:
 
 
 def losses(errors: Array, scored: Array) -> Array:
-    """Each curve's mean squared error."""
-    return row_means(errors**2, scored)
+    """Each curve's root mean squared error."""
+    return np.sqrt(row_means(errors**2, scored))
 
 
 def _how_it_did(record: Record, step: int) -> dict[str, Any]:
@@ -101,7 +101,7 @@ def _notes(whole: Curves, labels: pd.Index, known: int, errors: int) -> list[str
     if len(whole) > WINDOW:
         notes.append(Note(f"Learnt from the last {WINDOW} curves.", "window"))
     dates = dates_of(whole.labels)
-    if dates is not None and dates.diff().max() > dates.diff().min() == pd.Timedelta(days=1):
+    if dates is not None and dates.diff().min() == pd.Timedelta(days=1) and (dates.diff().days > 1).mean() > 0.1:
         text = "The dates ahead skip the weekdays and fixed holidays that the series skips, but no other holiday."
         notes.append(Note(text, "calendar"))
     if errors < 20:

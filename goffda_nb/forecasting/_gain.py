@@ -20,7 +20,7 @@ def gain_pvalue(losses: Array, rivals: Iterable[Array], step: int = 1) -> float:
     count, pvalues = len(losses), []
     if count < 5:
         return math.nan
-    freedom = max(min(round(0.4 * count ** (2 / 3)), count // (2 * step)), 1)
+    freedom = max(min(round(count ** (2 / 3)), count // (2 * step)), 1)
     cosines = np.cos(np.pi * np.outer(np.arange(1, freedom + 1), np.arange(count) + 0.5) / count)
     for rival in rivals:
         gains = rival - losses

@@ -11,14 +11,14 @@ from dataclasses import dataclass
 import numpy as np
 
 from ..core._validation import Array
-from ._history import History, earlier, past_mean, past_sum, ratio
+from ._history import History, any_in, earlier, past_mean, past_sum, ratio
 
 # %% ../../nbs/forecasting/03_smoothers.ipynb #c9aa61e3
 def knots(points: int) -> tuple[Array, Array]:
     """Matrices that average the grid at each knot, (points, knots), and interpolate back, (knots, points)."""
     ahead = np.sqrt(np.arange(points) / points)
     at = ahead if points <= 8 else np.linspace(0, ahead[-1], 8)
-    near = np.exp(-0.5 * ((ahead[:, None] - at) / 0.15) ** 2)
+    near = np.exp(-0.5 * ((ahead[:, None] - at) / 0.1) ** 2) / np.sqrt(np.arange(points) + 0.5)[:, None]
     return near / near.sum(axis=0), np.array([np.interp(ahead, at, unit) for unit in np.eye(len(at))])
 
 
@@ -29,7 +29,7 @@ def row_means(values: Array, scored: Array) -> Array:
 
 def calm_weights(misses: Array, scored: Array) -> Array:
     """A weight for each row, small where it or the rows just before it missed by much."""
-    sizes, counted = row_means(misses**2, scored), scored.any(axis=1)
+    sizes, counted = row_means(misses**2, scored), any_in(scored)
     return ratio(counted, np.sqrt(sizes + past_mean(sizes, 10, weights=counted)))
 
 # %% ../../nbs/forecasting/03_smoothers.ipynb #7a0f95bb
@@ -41,12 +41,11 @@ def correct(
     base, *facts = (np.broadcast_to(each, shape)[:, history.columns(step)] for each in (base, *facts))
     rows = np.stack([*facts, actual - base], axis=2)
     pool, spread = knots(actual.shape[1])
+    penalty = np.eye(k) * (prior / np.maximum(past_sum(any_in(scored), memory, step), 1))[:, None, None, None]
     weighted = (rows[..., :k] * (scored * calm_weights(actual - base, scored)[:, None])[..., None]).transpose(0, 2, 1)
     sums = past_sum(np.stack([weighted * near @ rows for near in pool.T], axis=1), memory, step)
-    count = past_sum(scored.any(axis=1), memory, step)
     units = ratio(np.ones(1), np.sqrt(np.einsum("tqkk->tqk", sums[..., :k])))
-    gram = sums[..., :k] * units[..., None] * units[..., None, :]
-    gram += np.eye(k) * (prior / np.maximum(count, 1))[:, None, None, None]
+    gram = sums[..., :k] * units[..., None] * units[..., None, :] + penalty
     slopes = np.linalg.solve(gram, sums[..., k:] * units[..., None])[..., 0] * units
     return np.asarray(base + (spread.T @ slopes * rows[..., :k]).sum(axis=2))
 

@@ -13,6 +13,7 @@ import pandas as pd
 
 from ..core._summary import counted, listed
 from ..core._validation import Array, InputError
+from ..data._clock import MONTH
 from ..data._curves import Curves, label_text
 from ..models._calendar import dates_of, next_labels, point_times, ticks_of
 from ..models._regressors import as_dates
@@ -38,9 +39,9 @@ def unfinished_part(curves: Curves) -> tuple[Curves, Any, Array]:
 def _by_time(curves: Curves, series: pd.Series, times: pd.DatetimeIndex) -> tuple[Any, Array]:
     coming, dates = next_labels(curves, 1), dates_of(curves.labels)
     if dates is not None and times.min() > dates[-1]:
-        ticks, step, monthly = ticks_of(dates)
+        _, step, monthly = ticks_of(dates)
         span = (times.max() - dates[-1]) / pd.Timedelta(microseconds=1)
-        coming = next_labels(curves, min(int(span / step / (2.4e12 if monthly else 1)) + 1, 400))
+        coming = next_labels(curves, min(int(span / step / (MONTH if monthly else 1)) + 2, 400))
     if (grid := point_times(curves, coming)) is None:
         raise InputError("so_far has timestamps, but the points of these curves have none. Pass so_far.to_numpy().")
     real = np.flatnonzero(grid.notna())

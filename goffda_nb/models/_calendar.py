@@ -51,7 +51,7 @@ def _holidays(ticks: Array) -> Array:
     had = _day_of_year(ticks)
     skipped = _day_of_year(np.setdiff1d(every[_usual(every, ticks, DAY, False)], ticks))
     days, counts = np.unique(skipped[~np.isin(skipped, had)], return_counts=True)
-    winter = np.setdiff1d([101, 1225], had) if np.isin([101, 1225], days).any() else []
+    winter = np.setdiff1d([101, 1225], had) if np.isin([101, 1225], days).any() else days[:0]
     return np.union1d(days[counts >= 2], winter)
 
 # %% ../../nbs/models/30_calendar.ipynb #e9f2c870

@@ -26,7 +26,7 @@ def _axis(axes: dict[str, Any]) -> Axis | None:
 
 def _mark_curves(ax: Any, forecast: Forecast, within: Array) -> None:
     names, axis = [*forecast.history_labels, *forecast.labels], _axis(forecast.axes)
-    if not forecast.labels or forecast.labels[0].lstrip("+").isdecimal() and not axis:
+    if not forecast.labels or (forecast.labels[0].lstrip("+").isdecimal() and not axis):
         label(ax, x="time from the end of the whole curves, in curves")
         return
     starts, skip = np.arange(len(names)) - len(forecast.history), -(-len(names) // 4)
@@ -65,7 +65,9 @@ def plot_forecast(forecast: Forecast, ax: Any = None) -> Any:
     y, now = np.append(forecast.history, forecast.mean), forecast.history.size + forecast.known
     ax.plot(x[:now], y[:now], color=GREY, label="observed")
     ax.plot(x[now:], y[now:], color=BLUE, label="forecast", marker="." if len(x) - now < 8 else "")
-    for band, edges in (forecast.bands or {forecast.settings["band"]: (forecast.lower, forecast.upper)}).items():
+    for band, edges in (
+        forecast.bands or {forecast.settings["band"]: np.array([forecast.lower, forecast.upper])}
+    ).items():
         lower, upper = (np.append(y[now - 1], edge.ravel()[forecast.known :]) for edge in edges)
         look = {"color": BLUE, "alpha": 0.22 if band == "pointwise" else 0.1, "linewidth": 0}
         ax.fill_between(x[now - 1 :], lower, upper, label=f"{100 * forecast.level:g}% {band} band", **look)
