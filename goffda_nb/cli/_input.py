@@ -11,10 +11,26 @@ import json
 from typing import Any
 
 import goffda_nb
+from ._output import tell_warnings
+
+
+class _Where(argparse.Action):
+    """Collects NAME=VALUE pairs. A name that is repeated gets a list."""
+
+    def __call__(self, parser: argparse.ArgumentParser, found: argparse.Namespace, text: Any, _: Any = None) -> None:
+        name, equals, value = text.partition("=")
+        if not name or not equals:
+            parser.error(f"--where needs NAME=VALUE, such as ticker=AAA, got {text!r}")
+        found.where = where = found.where or {}
+        where[name] = [*where.get(name, []), value]
+
 
 _READING: dict[str, dict[str, Any]] = {
     "column": {"metavar": "NAME", "help": "the column of values: a name, or a number from 1"},
     "time_column": {"metavar": "NAME", "action": "append", "help": "the column of times; twice for a date and a time"},
+    "time_unit": {"metavar": "UNIT", "help": "the unit of elapsed times, if not in their heading: ms, s, min, ..."},
+    "where": {"metavar": "NAME=VALUE", "action": _Where, "help": "one series of a long table, such as ticker=AAA"},
+    "sep": {"metavar": "MARK", "help": "the text between fields, or tab or space (default: found from the file)"},
     "dayfirst": {"action": "store_const", "const": True, "help": "01/02/2024 is 1 February"},
     "decimal": {"metavar": "MARK", "help": "the decimal mark, a point or a comma"},
     "na_values": {"metavar": "TEXT", "action": "append", "help": "a mark for a missing value; may be repeated"},
@@ -41,6 +57,10 @@ def add_input_flags(parser: argparse.ArgumentParser) -> None:
             group.add_argument("--" + name.replace("_", "-"), **settings)
             if name == "dayfirst":
                 group.add_argument("--monthfirst", dest=name, action="store_const", const=False, help="it is 2 January")
+            if name == "wide":
+                group.add_argument(
+                    "--in-columns", dest=name, action="store_const", const="columns", help="each column is"
+                )
 
 
 def input_options(arguments: argparse.Namespace) -> dict[str, Any]:
@@ -49,13 +69,16 @@ def input_options(arguments: argparse.Namespace) -> dict[str, Any]:
 
 # %% ../../nbs/cli/01_input.ipynb #9ff186e8
 def _ends(curves: Any, row: int) -> str:
+    from goffda_nb.data._curves import label_text  # imports pandas
+
     values = [f"{value:.8g}" for value in curves.values[row]]
     shown = values if len(values) <= 6 else [*values[:3], "...", *values[-2:]]
-    return f"  {str(curves.labels[row]).removesuffix(' 00:00:00')}:  {'  '.join(shown)}"
+    return f"  {label_text(curves.labels[row])}:  {'  '.join(shown)}"
 
 
 def _inspect(arguments: argparse.Namespace) -> None:
     curves = goffda_nb.read_curves(arguments.file, **input_options(arguments))
+    tell_warnings(curves.notes)
     if not arguments.json:
         ends = [_ends(curves, row) for row in sorted({0, len(curves) - 1})]
         print(curves.summary(), "", "First and last curves", *ends, sep="\n")
