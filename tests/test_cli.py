@@ -37,9 +37,10 @@ def test_a_run_prints_a_summary_and_plots(command, file, tmp_path, capsys):
     assert (tmp_path / "plot.png").read_bytes().startswith(b"\x89PNG")
 
 
-def test_the_demo_exits_0_whatever_the_verdict(capsys):
+def test_the_demo_exits_0_whatever_the_verdict(tmp_path, capsys):
     assert main(["demo", "--resamples", "199", "--json"]) == 0
-    assert [gof.load_result(each).reject for each in json.loads(capsys.readouterr().out)] == [True, False]
+    (tmp_path / "demo.json").write_text(capsys.readouterr().out)
+    assert [result.reject for result in gof.load_result(tmp_path / "demo.json")] == [True, False]
 
 
 @pytest.mark.parametrize(

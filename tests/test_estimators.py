@@ -1,13 +1,16 @@
 import pickle
 
 import numpy as np
+import pandas as pd
 import pytest
 from numpy.testing import assert_allclose
 from sklearn.base import clone
+from sklearn.exceptions import NotFittedError
 from sklearn.linear_model import LinearRegression, MultiTaskLasso
 from sklearn.model_selection import GridSearchCV, cross_val_score
 from sklearn.pipeline import make_pipeline
 from sklearn.preprocessing import StandardScaler
+from sklearn.utils import estimator_checks
 
 import goffda_nb as gof
 from goffda_nb.diffusions._f_statistic import _scores_by_passes, _scores_by_product
@@ -85,6 +88,96 @@ def test_pipelines_and_searches():
     pipeline = make_pipeline(StandardScaler(), gof.FunctionalLinearModel())
     search = GridSearchCV(pipeline, {"functionallinearmodel__penalty": ["min", 1e6]}).fit(X, Y)
     assert search.best_params_ == {"functionallinearmodel__penalty": "min"}
+
+
+ESTIMATORS = [gof.FPCA(), gof.FunctionalLinearModel()]
+OUR_WORDS = "the input is refused, in words about curves"
+EXCEPTIONS = {
+    "check_complex_data": OUR_WORDS,
+    "check_estimators_empty_data_messages": OUR_WORDS,
+    "check_fit2d_1sample": OUR_WORDS,
+    "check_fit2d_predict1d": OUR_WORDS,
+    "check_dtype_object": "values that are not numbers raise InputError, a ValueError, and not TypeError",
+}
+REGRESSION_EXCEPTIONS = EXCEPTIONS | {"check_fit1d": "a flat X is a scalar predictor"}
+
+
+def answer(model, data):
+    return model.transform(data) if isinstance(model, gof.FPCA) else model.predict(data)
+
+
+@pytest.mark.parametrize("model", ESTIMATORS, ids=str)
+def test_scikit_learns_checks_pass_but_for_those_stated(model):
+    results = estimator_checks.check_estimator(model, on_fail=None, on_skip=None)
+    failed = {each["check_name"] for each in results if each["status"] == "failed"}
+    assert failed == set(EXCEPTIONS if isinstance(model, gof.FPCA) else REGRESSION_EXCEPTIONS)
+    estimator_checks.check_dataframe_column_names_consistency(type(model).__name__, model)
+
+
+@pytest.mark.filterwarnings("ignore:X .* feature names")
+@pytest.mark.parametrize(
+    "check",
+    ["set_output_transform_pandas", "global_output_transform_pandas", "transformer_get_feature_names_out_pandas"],
+)
+def test_scikit_learns_checks_of_output(check):
+    getattr(estimator_checks, f"check_{check}")("FPCA", gof.FPCA())
+
+
+HOURS = np.arange(25.0)
+CLOCK = pd.date_range("2024-01-01", periods=25, freq="30min")
+
+
+@pytest.mark.parametrize("model", ESTIMATORS, ids=str)
+@pytest.mark.parametrize(
+    "columns",
+    [HOURS, [f"h{k}" for k in range(25)], CLOCK.time, pd.MultiIndex.from_product([["price"], range(25)])],
+    ids=["numbers", "text", "times", "pairs"],
+)
+def test_columns_in_another_order_are_refused(model, columns):
+    frame = pd.DataFrame(X, columns=columns)
+    model = clone(model).fit(frame, Y)
+    assert len(answer(model, frame)) == 80
+    with pytest.raises(gof.InputError, match="order"):
+        answer(model, frame.iloc[:, ::-1])
+
+
+@pytest.mark.parametrize("model", ESTIMATORS, ids=str)
+@pytest.mark.parametrize("fitted", [pd.DataFrame(X, columns=HOURS / 7), gof.Curves(X, HOURS / 7)], ids=type)
+def test_another_grid_is_refused_and_no_grid_is_not(model, fitted):
+    model = clone(model).fit(fitted, Y)
+    for same in X, pd.DataFrame(X), pd.DataFrame(X, columns=(HOURS / 7).round(3)):
+        assert_allclose(answer(model, same), answer(model, fitted))
+    for grid in HOURS, HOURS / 7 + 1, HOURS**2:
+        with pytest.raises(gof.InputError, match="different grid"):
+            answer(model, pd.DataFrame(X, columns=grid))
+
+
+def test_a_model_fitted_without_a_grid_takes_even_steps_only():
+    model = gof.FPCA().fit(X)
+    with pytest.warns(UserWarning, match="fitted without"):
+        assert_allclose(model.transform(pd.DataFrame(X, columns=HOURS)), model.transform(X))
+    with pytest.raises(gof.InputError, match="different grid"):
+        model.transform(pd.DataFrame(X, columns=HOURS**2))
+
+
+def test_scores_as_a_frame_carry_the_days_of_a_series():
+    series = pd.Series(X[:, :24].ravel(), pd.date_range("2024-01-01", periods=80 * 24, freq="h"))
+    for data in series, series.to_frame("price"), gof.split_series(series):
+        scores = gof.FPCA(2).set_output(transform="pandas").fit_transform(data)
+        assert scores.columns.tolist() == ["fpca0", "fpca1"]
+        assert scores.index.tolist() == pd.date_range("2024-01-01", periods=80).tolist()
+
+
+def test_a_failed_fit_changes_nothing():
+    model = gof.FPCA(10)
+    with pytest.raises(gof.InputError, match="only 4 components"):
+        model.fit(X[:5])
+    with pytest.raises(NotFittedError):
+        model.transform(X)
+    scores = model.fit_transform(X)
+    with pytest.raises(gof.InputError):
+        model.fit(X[:5])
+    assert model.n_components_ == 10 and np.array_equal(model.transform(X), scores)
 
 
 @pytest.mark.parametrize("n", [15, 80])

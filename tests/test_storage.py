@@ -60,13 +60,21 @@ def test_results_of_format_1_open(line):
     assert holds_all_of(loaded, {key: old[key] for key in old if key not in ("summary", "format_version")})
 
 
-def test_a_checkpoint_of_format_1_resumes(tmp_path):
-    path = shutil.copy(STORED / "study-v1.json", tmp_path)
+@pytest.mark.filterwarnings("error")
+@pytest.mark.parametrize("name", ["study-v1.json", "study-v2.json"])
+def test_a_stored_checkpoint_resumes(name, tmp_path):
+    path = shutil.copy(STORED / name, tmp_path)
     grid = {"scenario": ["arh1"], "n": [30], "points": [6]}
     table = gof.power_study(gof.simulate_scenario, gof.arh_test, grid, replicates=20, checkpoint=path, n_jobs=1)
-    finished = json.loads((STORED / "study-v1.json").read_text())["done"]["0:0"]
+    finished = json.loads((STORED / name).read_text())["done"]["0:0"]
     assert table.pvalues[0][:10].tolist() == [each["arh_test"]["arh_test"] for each in finished]
     assert len(table.pvalues[0]) == 20
+
+
+def test_a_result_that_was_cut_short_is_called_damaged(tmp_path):
+    (tmp_path / "result.json").write_text(gof.kr_test(CURVES).to_json()[:200])
+    with pytest.raises(gof.InputError, match="damaged"):
+        gof.load_result(tmp_path / "result.json")
 
 
 @pytest.mark.parametrize(

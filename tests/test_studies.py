@@ -2,10 +2,12 @@ import json
 import subprocess
 import sys
 import time
+from functools import partial
 
 import numpy as np
 import pandas as pd
 import pytest
+from matplotlib.figure import Figure
 from pandas.testing import assert_frame_equal
 from scipy.stats import binomtest
 
@@ -87,7 +89,7 @@ def test_a_checkpoint_with_other_settings_is_refused(change, named, tmp_path):
 
 
 @pytest.mark.parametrize(
-    ("text", "cause"), [("my notes", "left alone"), ('{"format": "goffda_nb.study", "format_version": 2}', "Upgrade")]
+    ("text", "cause"), [("my notes", "left alone"), ('{"format": "goffda_nb.study", "format_version": 3}', "Upgrade")]
 )
 def test_another_file_is_not_overwritten(text, cause, tmp_path):
     (tmp_path / "file").write_text(text)
@@ -134,3 +136,35 @@ def test_the_exchange_rate_table(real_data):
     rows = gof.reproduce("fx", scenarios=["EURGBP"], n_resamples=199)
     assert rows["paper"][:2].tolist() == [0.02, 0.349]
     assert rows.query("hypothesis == 'OU'")["pvalue"].item() < 0.05
+
+
+def level_study(**grid):
+    return run(simulate=lambda level, rng, **_: level, test=lambda p: p, grid={"level": [0.2, 0.4, 0.6]} | grid)
+
+
+@pytest.mark.parametrize(
+    ("select", "levels"),
+    [
+        (lambda t: t.tail(1).reset_index(drop=True), [0.6]),
+        (lambda t: t.query("level > 0.3").reset_index(), [0.4, 0.6]),
+        (lambda t: t.sort_values("level", ascending=False, ignore_index=True), [0.6, 0.4, 0.2]),
+        (lambda t: t.set_index("level").iloc[[2, 0]], [0.6, 0.2]),
+        (lambda t: t.assign(level=["low", "middle", "high"]).tail(1), [0.6]),
+    ],
+)
+def test_each_row_is_drawn_with_its_own_pvalues(select, levels):
+    ax = gof.plot_pvalues(select(level_study()), Figure().add_subplot())
+    assert [line.get_xdata()[-1] for line in ax.lines] == levels
+    assert not any("index" in line.get_label() for line in ax.lines)
+
+
+def test_rows_that_cannot_be_told_apart_are_not_guessed():
+    with pytest.raises(gof.InputError, match="cannot be matched"):
+        gof.plot_pvalues(level_study().drop(columns="level").tail(1).reset_index(drop=True))
+
+
+@pytest.mark.parametrize("plot", [gof.plot_pvalues, gof.plot_power, partial(gof.plot_power, x="_b")])
+def test_names_stay_text_in_the_plots(plot):
+    ax = plot(level_study(_b=["$x_$", "$y_$"]), Figure().add_subplot())
+    ax.figure.draw_without_rendering()
+    assert any("_b = $x_$" in text.get_text() for text in ax.get_legend().get_texts()) or ax.get_xlabel() == "_b"

@@ -7,16 +7,21 @@ __all__ = ['main']
 
 # %% ../../nbs/cli/09_main.ipynb #d0854619
 import argparse
+import contextlib
 import importlib
 import io
 import os
 import pkgutil
+import signal
 import sys
-from collections.abc import Sequence
+import threading
+import warnings
+from collections.abc import Iterator, Sequence
 from importlib.metadata import version
 from typing import NoReturn
 
 from .. import cli
+from ._output import tell
 from ..core._notes import notes_only
 
 
@@ -34,22 +39,41 @@ def _parser() -> argparse.ArgumentParser:
             register(commands)
     return parser
 
+# %% ../../nbs/cli/09_main.ipynb #62483457
+class _Terminated(KeyboardInterrupt):
+    pass
+
+
+def _terminate(*_: object) -> NoReturn:
+    raise _Terminated
+
+
+@contextlib.contextmanager
+def _as_a_command() -> Iterator[None]:
+    with contextlib.ExitStack() as stack, notes_only():
+        if threading.current_thread() is threading.main_thread() and signal.getsignal(signal.SIGTERM) == signal.SIG_DFL:
+            stack.callback(signal.signal, signal.SIGTERM, signal.signal(signal.SIGTERM, _terminate))
+        stack.callback(setattr, warnings, "showwarning", warnings.showwarning)
+        warnings.showwarning = lambda message, *_, **__: tell(f"warning: {message}")
+        yield
+
 # %% ../../nbs/cli/09_main.ipynb #1033cfb1
 def main(argv: Sequence[str] | None = None) -> int:
     """Run one command, and return the exit code."""
-    if isinstance(sys.stdout, io.TextIOWrapper):
-        sys.stdout.reconfigure(errors="backslashreplace")
+    for stream in sys.stdout, sys.stderr:
+        if isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(errors="backslashreplace")
     try:
         arguments = _parser().parse_args(argv)
-        with notes_only():
+        with _as_a_command():
             arguments.run(arguments)
         sys.stdout.flush()
-    except KeyboardInterrupt:
-        print("goffda-nb: stopped", file=sys.stderr)
-        return 130
+    except KeyboardInterrupt as stop:
+        tell("stopped")
+        return 143 if isinstance(stop, _Terminated) else 130
     except BrokenPipeError:
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
     except (ValueError, OSError, MemoryError) as error:
-        print("goffda-nb: error:", " ".join(str(error).split()) or "out of memory", file=sys.stderr)
+        tell(f"error: {str(error) or 'out of memory'}")
         return 2
     return 0

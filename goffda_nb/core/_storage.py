@@ -23,7 +23,7 @@ import goffda_nb
 from ._notes import Note, as_notes, from_format_1
 from ._summary import Summarised
 from ._validation import InputError
-from ._writing import Output, write_output
+from ._writing import Output, own_kind, write_output
 
 FORMAT = "goffda_nb.result"
 FORMAT_VERSION = 2
@@ -54,6 +54,8 @@ def _encode(value: Any) -> Any:
         return {key: _encode(item) for key, item in value.items()}
     if isinstance(value, list | tuple):
         return [_encode(item) for item in value]
+    if isinstance(value, set | frozenset):
+        return _encode(sorted(value))
     if isinstance(value, datetime.timedelta):
         return {"$seconds": "inf" if value == datetime.timedelta.max else value.total_seconds()}
     return {"$float": str(value)} if isinstance(value, float) and not math.isfinite(value) else value
@@ -111,19 +113,28 @@ class Result(Summarised):
         return json.dumps(self.to_dict(), allow_nan=False)
 
     def save(self, path: str | os.PathLike[str]) -> None:
-        """Write the result as JSON, for `load_result` to read."""
+        """Write the result as JSON, for `load_result`. It replaces an earlier output, and no other file."""
         write_output(Output(path, "result"), self.to_json() + "\n")
 
     def __repr__(self) -> str:
         return self.summary()
 
-
-def load_result(source: str | os.PathLike[str] | dict[str, Any]) -> Any:
-    """Rebuild a result from the file that `.save()` or `--json` wrote, or from the output of `.to_dict()`."""
+# %% ../../nbs/core/07_storage.ipynb #d3bb0c06
+def _read(source: str | os.PathLike[str]) -> Any:
     try:
-        stored = source if isinstance(source, dict) else json.loads(Path(source).read_bytes())
-    except (OSError, ValueError, RecursionError) as error:
+        return json.loads(Path(path := os.path.expanduser(source)).read_bytes())
+    except (OSError, TypeError, ValueError, RecursionError) as error:
+        if (
+            isinstance(error, json.JSONDecodeError)
+            and error.msg != "Extra data"
+            and os.path.isfile(path)
+            and own_kind(path)
+        ):
+            raise InputError(f"The saved result {source} is damaged, perhaps cut short: {error}.") from None
         raise InputError(f"Cannot read {source} as JSON: {error}.") from None
+
+
+def _rebuild(stored: Any) -> Any:
     if not isinstance(stored, dict) or stored.get("format") != FORMAT or "kind" not in stored:
         raise InputError("This is not a saved goffda_nb result: its 'format' or 'kind' entry is missing or different.")
     if (version := stored.get("format_version", 0)) not in range(1, FORMAT_VERSION + 1):
@@ -137,3 +148,31 @@ def load_result(source: str | os.PathLike[str] | dict[str, Any]) -> Any:
         )
     except (AttributeError, KeyError, TypeError, ValueError, OverflowError) as error:
         raise InputError(f"The saved result is damaged: {error}.") from None
+
+# %% ../../nbs/core/07_storage.ipynb #0a1205c1
+def load_result(source: str | os.PathLike[str] | dict[str, Any] | list[dict[str, Any]]) -> Any:
+    """Rebuild a saved result, with its summary and its plots.
+
+    Parameters
+    ----------
+    source : path, dict or list of dicts
+        A file that `.save()` or `--json` wrote, in this release or an earlier one, or what `.to_dict()` returned.
+
+    Returns
+    -------
+    result or list of results
+        Of the class that was saved. A list of results, as from `goffda-nb demo --json`, gives a list.
+
+    Notes
+    -----
+    The file is plain JSON. Loading runs no code from it.
+
+    Examples
+    --------
+    >>> result = gof.arh_test(gof.simulate_arh(40, 8, rng=0), rng=0)
+    >>> result.save("result.json")
+    >>> gof.load_result("result.json").pvalue == result.pvalue
+    True
+    """
+    stored = source if isinstance(source, dict | list) else _read(source)
+    return [_rebuild(each) for each in stored] if isinstance(stored, list) and stored else _rebuild(stored)

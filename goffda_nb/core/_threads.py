@@ -10,8 +10,10 @@ __all__ = ['Job', 'Out', 'Function', 'serial_blas', 'Watcher', 'kernel', 'inline
 import contextlib
 import functools
 import os
+import pickle
 import sys
 import threading
+import zlib
 from collections import deque
 from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import Future, ThreadPoolExecutor
@@ -20,6 +22,7 @@ from typing import Any, TypeVar, cast
 
 import joblib
 import numba
+import numba.core.serialize
 import scipy.linalg.cython_blas  # noqa: F401  (kernels call this BLAS; only a loaded library can be limited)
 from threadpoolctl import ThreadpoolController
 from tqdm import tqdm
@@ -31,14 +34,44 @@ Out = TypeVar("Out")
 Function = TypeVar("Function", bound=Callable[..., Any])
 
 # %% ../../nbs/core/02_threads.ipynb #6ac78dda
+class _CheckedCache:
+    """Stands between a kernel and numba's files for it."""
+
+    def __init__(self, files: Any) -> None:
+        self._files = files
+
+    def __getattr__(self, name: str) -> Any:
+        return getattr(self._files, name)
+
+    def load(self, key: Any) -> Any:
+        with contextlib.suppress(Exception):
+            checksum, code = self._files.load(key)
+            if checksum == zlib.crc32(repr(key).encode() + code):
+                return pickle.loads(code)
+        return None
+
+    def save(self, key: Any, data: Any) -> None:
+        code = cast(Any, numba.core.serialize).dumps(data)
+        entry = zlib.crc32(repr(key).encode() + code), code
+        try:
+            self._files.save(key, entry)
+        except Exception:
+            with contextlib.suppress(OSError):
+                self._files.flush()  # starts a new index
+                self._files.save(key, entry)
+
+# %% ../../nbs/core/02_threads.ipynb #8e5f99b7
 def kernel(function: Function) -> Function:
     """Compile `function` with numba, releasing the interpreter lock and caching where there is a place for it."""
     options = {"nogil": True, "error_model": "numpy", "fastmath": {"reassoc", "contract", "nsz", "arcp"}}
     jit: Any = numba.njit
     try:
-        return cast(Function, jit(cache=function.__module__ != "__main__", **options)(function))
+        compiled = jit(cache=function.__module__ != "__main__", **options)(function)
     except RuntimeError:  # no writable cache folder
-        return cast(Function, jit(**options)(function))
+        compiled = jit(**options)(function)
+    with contextlib.suppress(AttributeError):  # nothing is cached
+        compiled._cache._cache_file = _CheckedCache(compiled._cache._cache_file)
+    return cast(Function, compiled)
 
 
 def inlined(function: Function) -> Function:
@@ -53,7 +86,30 @@ _cores = functools.cache(joblib.cpu_count)
 
 @contextlib.contextmanager
 def threads(count: int) -> Iterator[None]:
-    """Use at most `count` threads inside a `with` block. Results do not depend on the number."""
+    """Limit the threads that this package uses inside a `with` block.
+
+    Parameters
+    ----------
+    count : int
+        The most threads to use, and the most processes for a study with `n_jobs=-1`. Outside the block the limit is
+        the variable GOFFDA_NB_THREADS, or else the number of cores.
+
+    Returns
+    -------
+    context manager
+
+    Notes
+    -----
+    Results do not depend on the number of threads.
+
+    Examples
+    --------
+    >>> curves = gof.simulate_arh(40, 8, rng=0)
+    >>> with gof.threads(1):
+    ...     alone = gof.arh_test(curves, rng=0)
+    >>> alone.pvalue == gof.arh_test(curves, rng=0).pvalue
+    True
+    """
     token = _thread_limit.set(check_int("The number of threads", count, 1))
     try:
         yield

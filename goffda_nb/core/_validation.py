@@ -19,7 +19,18 @@ Seed: TypeAlias = int | np.random.Generator | np.random.SeedSequence | None
 
 
 class InputError(ValueError):
-    """The data or an option cannot be used. The message names the cause and the cure."""
+    """The data or an option cannot be used. The message names the cause and the cure.
+
+    It is a `ValueError`. The command line prints its message and exits with code 2.
+
+    Examples
+    --------
+    >>> try:
+    ...     gof.simulate_arh(0)
+    ... except gof.InputError as error:
+    ...     print(error)
+    n must be a whole number of at least 1, got 0.
+    """
 
 # %% ../../nbs/core/01_validation.ipynb #b9db68fe
 def check_int(name: str, value: Any, low: int, high: int | None = None) -> int:
@@ -57,7 +68,9 @@ def check_choice(name: str, value: Any, choices: Collection[str | None]) -> None
 def check_array(name: str, value: Any, ndim: Collection[int]) -> Array:
     """A finite, C-ordered float64 copy of `value`, which must have one of the given numbers of dimensions."""
     try:
-        if np.iscomplexobj(value) or np.asarray(value).dtype.kind in "mM":
+        if type(value).__module__.startswith("scipy.sparse"):
+            raise TypeError("it is sparse, so call its .toarray()")
+        if np.asarray(value).dtype.kind in "cmM":
             raise TypeError("it holds complex numbers or times")
         if isinstance(value, np.ma.MaskedArray):
             value = np.ma.filled(value.astype(float), np.nan)

@@ -123,7 +123,7 @@ class LinearFit:
         """The kernel, with a row for each point of the predictor's grid."""
         return self.x.functions.T @ self.slopes @ self.y.functions
 
-
+# %% ../../nbs/models/03_linear.ipynb #1a5a0398
 @dataclass(frozen=True)
 class Regression:
     """Predictor and response curves in rows, with the quadrature weights of each."""

@@ -11,6 +11,7 @@ from typing import Any
 
 import numpy as np
 
+from ..core._memory import MAX_VALUES
 from ..core._threads import serial_blas
 from ..core._validation import Array, InputError, Seed, check_array, check_choice, check_int, check_seed, stream
 from ..data._curves import Curves, check_grid, trapezoid_weights
@@ -44,6 +45,16 @@ def brownian_bridge(rng: np.random.Generator, count: int, grid: Array) -> Array:
 _NOISES: dict[str, Noise] = {"bridge": brownian_bridge, "brownian": brownian_motion}
 
 # %% ../../nbs/models/05_simulate_arh.ipynb #fe569188
+def _grid(grid: Any, points: Any, total: int, lags: int) -> Array:
+    """The grid, unless the curves or the kernels on it would be too large to hold."""
+    points = check_int("points", points if grid is None else np.size(grid), 2)
+    if (size := points * max(total, lags * points)) > MAX_VALUES:
+        raise InputError(
+            f"The simulation would hold {size:,} values, over the limit of {MAX_VALUES:,}. Use fewer curves or points."
+        )
+    return check_grid(grid, points)
+
+
 def simulate_arh(
     n: int,
     points: int = 101,
@@ -55,17 +66,50 @@ def simulate_arh(
     burn_in: int = 200,
     rng: Seed = None,
 ) -> Curves:
-    """Simulate `n` curves of an autoregression with one kernel ρ(s, t) per lag.
+    """Simulate an autoregression of curves, with one kernel ρ(s, t) for each lag.
 
-    Each of `kernels` is a function of (s, t), a matrix with a row for each s, or a constant. `link` is applied to past
-    curves before the kernels, and makes the model nonlinear. `noise` is "bridge", "brownian", or a function
-    `(rng, count, grid)` that returns `count` curves. `grid` replaces the `points` even steps on [0, 1].
+    Each curve is the sum over the lags of ∫ ρ(s, t) g(X(s)) ds, plus noise, where X is an earlier curve and g the link.
+
+    Parameters
+    ----------
+    n : int
+        The number of curves.
+    points : int, default 101
+        The number of even steps on [0, 1].
+    kernels : list, default none
+        For each lag, a function of (s, t), a matrix with a row for each s, or a constant. Without any, the curves are
+        independent.
+    link : callable, optional
+        Applied to past curves before the kernels, which makes the model nonlinear.
+    noise : {"bridge", "brownian"} or callable
+        A Brownian bridge or motion, or a function `(rng, count, grid)` that returns `count` curves.
+    grid : array, optional
+        The points themselves, in place of `points`.
+    burn_in : int, default 200
+        How many curves to simulate first and discard.
+    rng : int or Generator, optional
+        The seed.
+
+    Returns
+    -------
+    Curves
+        Of shape (n, points). A path that blows up is an `InputError`.
+
+    References
+    ----------
+    Bosq (2000), Linear Processes in Function Spaces, chapters 3 and 5.
+
+    Examples
+    --------
+    >>> curves = gof.simulate_arh(200, 24, kernels=[lambda s, t: 0.8 * np.exp(-((s - t) ** 2))], rng=0)
+    >>> curves.shape, gof.arh_test(curves, 0, rng=0).reject
+    ((200, 24), True)
     """
     total = check_int("n", n, 1) + check_int("burn_in", burn_in, 0)
-    grid = check_grid(grid, check_int("points", points if grid is None else np.size(grid), 2))
-    single = not isinstance(kernels, Sequence) and np.ndim(kernels) < 3
+    kernels = [kernels] if not isinstance(kernels, Sequence) and np.ndim(kernels) < 3 else kernels
+    grid = _grid(grid, points, total, len(kernels))
     weights = trapezoid_weights(grid)[:, None]
-    operators = [weights * kernel_matrix("A kernel", each, grid, grid) for each in ([kernels] if single else kernels)]
+    operators = [weights * kernel_matrix("A kernel", each, grid, grid) for each in kernels]
     if not callable(noise):
         check_choice("noise", noise, _NOISES)
         noise = _NOISES[noise]

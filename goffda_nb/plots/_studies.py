@@ -12,58 +12,134 @@ import numpy as np
 import pandas as pd
 
 from ..core._validation import InputError
-from ._axes import BLUE, GREEN, GREY, ORANGE, check_kind, panel, title
+from ._axes import BLUE, GREEN, GREY, ORANGE, check_kind, label, legend, panel, title
+from ..studies._fingerprints import Fingerprints
 from ..studies._power import COLUMNS, row_pvalues
 
 _COLOURS = [BLUE, ORANGE, GREEN, "#cc79a7", "#e69f00", "#56b4e9", GREY]
 
 
+def _words(value: Any) -> str:
+    """A setting in a few words: its value, or for a function or data, its name or class."""
+    text = str(getattr(value, "__name__", value))
+    return text if len(text) <= 40 and "\n" not in text else type(value).__name__
+
+
+def _texts(column: pd.Series) -> list[str]:
+    """The words for each value. Values that differ and would read alike are numbered."""
+    walk, variants = Fingerprints(), dict[str, dict[Any, int]]()
+    pairs = [(value if isinstance(value, str) else _words(value), walk(value)) for value in column]
+    for text, mark in pairs:
+        variants.setdefault(text, {}).setdefault(mark, len(variants[text]) + 1)
+    return [f"{text} {variants[text][mark]}" if len(variants[text]) > 1 else text for text, mark in pairs]
+
+
+def _flat(table: Any, *needed: str) -> pd.DataFrame:
+    """The table, with any settings that were moved to its index back among the columns."""
+    check_kind(table, pd.DataFrame, "what power_study returns")
+    table = table.reset_index([name for name in table.index.names if name is not None and name not in table.columns])
+    if missing := [name for name in needed if name not in table.columns]:
+        raise InputError(f"This plot draws what power_study returns, but the table lacks {', '.join(missing)}.")
+    if table.empty:
+        raise InputError("The table has no rows to draw.")
+    return table
+
+
 def _varying(table: pd.DataFrame) -> list[str]:
     """The settings that differ between rows, and then the test if that does."""
-    names = [name for name in table.columns if name not in COLUMNS] + ["test"]
-    return [name for name in names if table[name].map(repr).nunique() > 1]
+    settings = table.attrs.get("settings", table.columns)
+    old_labels = {"index", "level_0"}.difference(settings)  # what reset_index leaves
+    names = [name for name in table.columns if name not in COLUMNS and name not in old_labels] + ["test"]
+    return [name for name in names if len(set(_texts(table[name]))) > 1]
 
 
 def _labels(table: pd.DataFrame, names: list[str]) -> list[str]:
-    rows = table.to_dict("records")
-    return [", ".join(row[name] if name == "test" else f"{name} = {row[name]}" for name in names) for row in rows]
+    columns = [[text if name == "test" else f"{name} = {text}" for text in _texts(table[name])] for name in names]
+    return [", ".join(column[row] for column in columns) for row in range(len(table))]
 
 # %% ../../nbs/plots/08_studies.ipynb #5b8ba41d
+def _look(k: int) -> dict[str, str]:
+    return {"color": _COLOURS[k % len(_COLOURS)], "linestyle": ("-", "--", ":")[k // len(_COLOURS) % 3]}
+
+
 def plot_power(table: pd.DataFrame, ax: Any = None, *, x: str | None = None) -> Any:
-    """Draw the rejection rates of `power_study` against the setting `x`."""
-    varying = _varying(check_kind(table, pd.DataFrame, "what power_study returns"))
+    """Draw a study's rejection rates against one of its settings.
+
+    Parameters
+    ----------
+    table : DataFrame
+        What `power_study` returned, or some of its rows.
+    ax : matplotlib Axes, optional
+        Where to draw. The default is a new figure.
+    x : str, optional
+        The setting on the horizontal axis: by default `n` if that varies, and else the first that does.
+
+    Returns
+    -------
+    Axes
+        With a line for each combination of the other settings and the test, and bars for the 95% intervals.
+
+    Examples
+    --------
+    >>> grid = {"n": [30], "points": [8], "kernels": [0.0, 0.8], "order": [0]}
+    >>> table = gof.power_study(gof.simulate_arh, gof.arh_test, grid, replicates=10, n_jobs=1, rng=0)
+    >>> gof.plot_power(table).get_xlabel()
+    'kernels'
+    """
+    varying = _varying(table := _flat(table, "test", "failed", "rate", "lower", "upper"))
     x = x or ("n" if "n" in varying else next(iter(varying), "test"))
     if x not in table.columns:
-        raise InputError(f"x must be a column of the table ({', '.join(table.columns)}), got {x!r}.")
+        raise InputError(f"x must be a column of the table ({', '.join(map(str, table.columns))}), got {x!r}.")
     ax, labels = panel(ax), np.array(_labels(table, [name for name in varying if name != x]))
-    for k, (label, rows) in enumerate(table.groupby(labels, sort=False)):
-        rows = rows.sort_values(x) if rows[x].dtype.kind in "iuf" else rows.assign(**{x: rows[x].astype(str)})
+    if not (numeric := table[x].dtype.kind in "iuf"):
+        table = table.assign(**{x: _texts(table[x])})
+    for k, (name, rows) in enumerate(table.groupby(labels, sort=False)):
+        rows = rows.sort_values(x) if numeric else rows
         spread = [rows["rate"] - rows["lower"], rows["upper"] - rows["rate"]]
-        style = "o" + ("-", "--", ":")[k // len(_COLOURS) % 3]
-        ax.errorbar(
-            rows[x], rows["rate"], spread, fmt=style, markersize=4, color=_COLOURS[k % len(_COLOURS)], label=label
-        )
+        ax.errorbar(rows[x], rows["rate"], spread, marker="os^Dv"[k % 5], markersize=4, label=name, **_look(k))
+    for text in [] if numeric else ax.get_xticklabels():
+        text.set_parse_math(False)
     ax.axhline(table.attrs.get("alpha", 0.05), color=GREY, linestyle=":", label="level")
-    ax.set(xlabel="number of curves" if x == "n" else x, ylabel="rejection rate", ylim=(-0.02, 1.02))
-    ax.legend(frameon=False, fontsize=8)
+    ax.set_ylim(-0.02, 1.02)
+    label(ax, "number of curves" if x == "n" else str(x), "rejection rate")
+    legend(ax)
     failed = int(table["failed"].sum())
     title(ax, "Rejection rate, with 95% intervals" + (f" ({failed:,} runs failed)" if failed else ""))
     return ax
 
 # %% ../../nbs/plots/08_studies.ipynb #1d6c1106
 def plot_pvalues(table: pd.DataFrame, ax: Any = None) -> Any:
-    """Draw the distribution of the p-values in each row of `power_study`, against the uniform one."""
-    if "pvalues" not in getattr(table, "attrs", ()):
-        raise InputError("plot_pvalues needs the table that power_study returned, or some of its rows.")
+    """Draw the distribution of a study's p-values against the uniform one.
+
+    Parameters
+    ----------
+    table : DataFrame
+        What `power_study` returned, or some of its rows, in any order and under any index.
+    ax : matplotlib Axes, optional
+        Where to draw. The default is a new figure.
+
+    Returns
+    -------
+    Axes
+        With a line for each row. On a true model, a line above the grey band rejects too often.
+
+    Examples
+    --------
+    >>> grid = {"n": [30, 40], "points": [8]}
+    >>> table = gof.power_study(gof.simulate_arh, gof.arh_test, grid, replicates=10, n_jobs=1, rng=0)
+    >>> len(gof.plot_pvalues(table.query("n == 40")).lines)
+    1
+    """
+    samples, table = row_pvalues(table), _flat(table, "test")
+    if not any(map(len, samples)):
+        raise InputError("These rows have no p-values: their replicates failed, or their test returns True or False.")
     ax, levels = panel(ax), np.linspace(0, 1, 201)
-    margin = 1.96 * np.sqrt(levels * (1 - levels) / table["replicates"].min())
+    margin = 1.96 * np.sqrt(levels * (1 - levels) / min(len(each) for each in samples if len(each)))
     ax.fill_between(levels, levels - margin, levels + margin, color=GREY, alpha=0.3, linewidth=0, label="uniform")
-    for k, (pvalues, label) in enumerate(
-        zip(row_pvalues(table), _labels(table, _varying(table) or ["test"]), strict=True)
-    ):
+    for k, (pvalues, name) in enumerate(zip(samples, _labels(table, _varying(table) or ["test"]), strict=True)):
         if len(pvalues):
-            ax.ecdf(pvalues, color=_COLOURS[k % len(_COLOURS)], label=label)
+            ax.ecdf(pvalues, label=name, **_look(k))
     ax.set(xlabel="level", ylabel="share of p-values at or below it", xlim=(0, 1), ylim=(0, 1.01))
-    ax.legend(frameon=False, fontsize=8, loc="lower right")
+    legend(ax)
     title(ax, "Distribution of the p-values")
     return ax

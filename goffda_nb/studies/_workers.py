@@ -11,6 +11,9 @@ import contextlib
 import functools
 import logging
 import numbers
+import os
+import threading
+import time
 from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import BrokenExecutor, CancelledError
 from typing import Any, TypeVar
@@ -79,6 +82,25 @@ def _cluster(scheduler: Any) -> Iterator[None]:
             cause = "a task killed each worker that ran it" if isinstance(error, KilledWorker) else "it shut down"
             raise WorkersLost(f"The Dask cluster did not finish: {cause}.") from error
 
+# %% ../../nbs/studies/02_workers.ipynb #21054dfc
+def _follow(parent: int) -> None:
+    """End this process when `parent` ends."""
+
+    def watch_parent(first: int) -> None:
+        with contextlib.suppress(OSError):
+            while os.getppid() == first:
+                os.kill(parent, 0)  # sends nothing, and fails if there is no such process
+                time.sleep(0.2)
+        os._exit(1)
+
+    if os.name == "posix" and os.getpid() != parent:
+        threading.Thread(target=watch_parent, args=[os.getppid()], daemon=True).start()
+
+
+def _pool(count: int, scheduler: Any) -> Any:
+    local = {"n_jobs": count, "initializer": _follow, "initargs": (os.getpid(),)}
+    return joblib.Parallel(batch_size=1, return_as="generator", **(local if scheduler is None else {"n_jobs": -1}))
+
 # %% ../../nbs/studies/02_workers.ipynb #40dfd7c0
 def run_tasks(tasks: Iterable[Callable[[], Out]], total: int, label: str, n_jobs: int, scheduler: Any) -> Iterator[Out]:
     """Yield the answers of `total` tasks in order. `n_jobs` counts local processes; -1 is one per core."""
@@ -90,8 +112,7 @@ def run_tasks(tasks: Iterable[Callable[[], Out]], total: int, label: str, n_jobs
         else:
             if scheduler is not None:
                 stack.enter_context(_cluster(scheduler))
-            pool = joblib.Parallel(n_jobs=count if scheduler is None else -1, batch_size=1, return_as="generator")
-            answers = pool((functools.partial(_quietly, task, 1), (), {}) for task in tasks)
+            answers = _pool(count, scheduler)((functools.partial(_quietly, task, 1), (), {}) for task in tasks)
         report = stack.enter_context(progress(label, total))
         stack.enter_context(contextlib.closing(answers))
         try:
