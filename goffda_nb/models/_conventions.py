@@ -17,7 +17,7 @@ from sklearn.utils.validation import validate_data
 from ..core._notes import warn
 from ..core._summary import listed
 from ..core._validation import Array, InputError
-from ..data._curves import Curves
+from ..data._curves import Curves, axes_of
 from ..files._inputs import as_curves, holds_one_series
 
 Fit = TypeVar("Fit", bound=Callable[..., Any])
@@ -93,6 +93,7 @@ def record_input(model: Any, data: Any, curves: Curves, *, scalar: bool = False)
     """Set `n_features_in_` and `feature_names_in_` for a fit on `data`, which became `curves`."""
     _check_names(model, data, scalar, reset=True)
     model.n_features_in_, model._grid_stated = len(curves.grid), _states_grid(data, curves)
+    model._curve_axes = axes_of(curves)  # for the plots
 
 
 def like_the_fit(model: Any, data: Any, grid: Array, *, scalar: bool = False) -> Curves:

@@ -15,7 +15,7 @@ from sklearn.base import BaseEstimator, ClassNamePrefixFeaturesOutMixin, Regress
 from sklearn.utils.validation import check_is_fitted
 
 from ..core._validation import Array, InputError, check_array
-from ..data._curves import trapezoid_weights
+from ..data._curves import axes_of, trapezoid_weights
 from ..data._samples import check_varies
 from ..files._inputs import as_curves
 from ._components import check_size, decompose
@@ -49,7 +49,7 @@ class FPCA(ClassNamePrefixFeaturesOutMixin, TransformerMixin, BaseEstimator):
 
     References
     ----------
-    Ramsay and Silverman (2005), Functional Data Analysis, 2nd edition, chapter 8.
+    Ramsay and Silverman (2005), Functional Data Analysis, 2nd edition.
 
     Examples
     --------
@@ -174,7 +174,7 @@ class FunctionalLinearModel(RegressorMixin, BaseEstimator):
         self._flat = len(response.grid) == 1 and np.asarray(y).ndim == 1
         self.selected_, self.penalty_ = fit.selected, fit.penalty
         self.cv_ = None if fit.curve is None else vars(fit.curve).copy()
-        self.x_grid_, self.y_grid_ = predictor.grid, response.grid
+        self.x_grid_, self.y_grid_, self._response_axes = predictor.grid, response.grid, axes_of(response)
         record_input(self, X, predictor, scalar=True)
         self.n_components_ = fit.coefficients.shape
         residuals = response.values - fit.predict(predictor.values)

@@ -97,7 +97,7 @@ def simulate_arh(
 
     References
     ----------
-    Bosq (2000), Linear Processes in Function Spaces, chapters 3 and 5.
+    Bosq (2000), Linear Processes in Function Spaces.
 
     Examples
     --------

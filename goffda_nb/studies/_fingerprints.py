@@ -22,7 +22,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from ..data._curves import Curves
+from ..data._curves import Curves, axes_of
 
 
 def _digest(data: str | bytes) -> str:
@@ -74,7 +74,8 @@ def _variables(function: types.FunctionType) -> dict[str, Any]:
 # %% ../../nbs/studies/04_fingerprints.ipynb #f48bb565
 def _data_parts(value: Any) -> Any:
     if isinstance(value, Curves):
-        return [value.values, value.grid, value.labels, value.observed, value.pauses, value.duration]
+        timing = [value.labels, value.pauses, value.duration, axes_of(value).get("values")]
+        return [value.values, value.grid, value.observed, value.unfinished, timing]
     if isinstance(value, pd.DataFrame):
         return [value.index, value.columns, [column.array for _, column in value.items()]]
     if isinstance(value, pd.Series):
