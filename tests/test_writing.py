@@ -4,6 +4,7 @@ import errno
 import os
 import shutil
 import stat
+import sys
 from pathlib import Path
 
 import pandas as pd
@@ -147,7 +148,15 @@ def test_on_a_full_disk_the_result_is_printed(command, shown, folder, monkeypatc
     assert contents(folder) == before
 
 
-@pytest.mark.parametrize("command", ["arh a.csv", "arh a.csv --json", "screen a.csv --test kr"])
+@pytest.mark.skipif(sys.platform != "linux", reason="other systems refuse such names")
+def test_names_that_are_not_utf8_are_read_drawn_and_written():
+    name = os.fsdecode(b"caf\xe9")
+    os.rename("a.csv", f"{name}.csv")
+    assert main(["arh", f"{name}.csv", "--report", f"{name}.html"]) == 0
+    assert r"caf\xe9.csv" in Path(f"{name}.html").read_text(encoding="utf-8")
+
+
+@pytest.mark.parametrize("command", ["inspect a.csv", "arh a.csv", "arh a.csv --json", "screen a.csv --test kr"])
 def test_a_warning_goes_to_standard_error_too(command, capsys):
     SERIES.mask(SERIES.index.day == 9, -9999).to_csv("a.csv")
     assert main(command.split()) == 0

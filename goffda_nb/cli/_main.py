@@ -7,7 +7,9 @@ __all__ = ['main']
 
 # %% ../../nbs/cli/09_main.ipynb #d0854619
 import argparse
+import atexit
 import contextlib
+import gc
 import importlib
 import io
 import os
@@ -53,6 +55,8 @@ def _as_a_command() -> Iterator[None]:
     with contextlib.ExitStack() as stack, notes_only():
         if threading.current_thread() is threading.main_thread() and signal.getsignal(signal.SIGTERM) == signal.SIG_DFL:
             stack.callback(signal.signal, signal.SIGTERM, signal.signal(signal.SIGTERM, _terminate))
+        stack.callback(gc.set_threshold, *gc.get_threshold())
+        gc.set_threshold(50_000)
         stack.callback(setattr, warnings, "showwarning", warnings.showwarning)
         warnings.showwarning = lambda message, *_, **__: tell(f"warning: {message}")
         yield
@@ -60,6 +64,8 @@ def _as_a_command() -> Iterator[None]:
 # %% ../../nbs/cli/09_main.ipynb #1033cfb1
 def main(argv: Sequence[str] | None = None) -> int:
     """Run one command, and return the exit code."""
+    if argv is None:  # the process is ours
+        atexit.register(gc.freeze)
     for stream in sys.stdout, sys.stderr:
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="backslashreplace")
