@@ -127,6 +127,19 @@ class ModelFit(Result):
     def _ahead(self, steps: int) -> Steps:
         return self._kept.future.steps(check_int("steps", steps, 1, 10_000_000))
 
+    def _times(self, ahead: Steps) -> Array:
+        """How far ahead each step ends, not counting pauses."""
+        return self.step * np.where(ahead.paused, 1, ahead.lengths).cumsum()
+
+    def _fan(self, steps: int, rng: Seed) -> tuple[pd.DataFrame, Array]:
+        """The mean and the quantiles at each step ahead, and the paths behind them."""
+        times = self._times(self._ahead(steps))
+        paths = self.simulate(steps, paths=min(max(2_000_000 // steps, 400), 4000), rng=rng)
+        shares = {"q2.5": 0.025, "q10": 0.1, "q25": 0.25, "median": 0.5, "q75": 0.75, "q90": 0.9, "q97.5": 0.975}
+        ends = dict(zip(shares, np.quantile(paths, list(shares.values()), axis=0), strict=True))
+        columns = {f"{self.unit}s ahead": times, "mean": paths.mean(axis=0)} | ends
+        return pd.DataFrame(columns, pd.RangeIndex(1, steps + 1, name="step")), paths
+
     def simulate(self, steps: int, *, paths: int = 1000, rng: Seed = None) -> Array:
         """Simulate what comes after the last observation.
 
@@ -166,7 +179,7 @@ class ModelFit(Result):
         """
         ahead, level, start = self._ahead(steps), check_real("level", level), float(self._kept.history[-1])
         chances = chances_of(self._kept.batches(ahead, check_int("paths", paths, 1), check_seed(rng)), start, level)
-        times = self.step * np.where(ahead.paused, 1, ahead.lengths).cumsum()
+        times = self._times(ahead)
         return Passage(
             level=level, start=start, times=times, chances=chances, unit=self.unit, paths=paths, data=self.data
         )

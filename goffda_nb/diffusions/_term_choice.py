@@ -97,7 +97,7 @@ class Trial:
             self.steps,
             *fit_terms(replace(model, blocks=model.blocks | swapped), self.steps, self.path.values),
         )
-        return other if other.log_likelihood > self.log_likelihood - 1 else self
+        return other if other.log_likelihood > self.log_likelihood - 10 else self
 
 
 def plain_walk(path: Path, steps: Steps) -> Trial:

@@ -9,6 +9,7 @@ __all__ = ['TermLikelihood', 'fit_terms', 'refitted_scores', 'covariance_of']
 import math
 from dataclasses import dataclass
 from functools import cached_property
+from typing import Any
 
 import numpy as np
 from scipy import linalg
@@ -85,7 +86,7 @@ def _mean_rows(model: Terms, steps: Steps, parts: Filtered) -> dict[str, list[Ar
     rows["serial"] = [np.append(np.zeros(k + 1), parts.u)[at] for k in range(len(model["serial"]))]
     rows["pull"] = [filtered(-_pull_slopes(model, steps, parts)[0]) for _ in model["pull"]]
     rows["shift"] = [filtered(gain) for _ in model["shift"]]
-    waves = steps.waves(model.cycles).T if model.cycles else NONE
+    waves: Any = steps.waves(model.cycles).T if model.cycles else NONE
     key = model.cycles, *model["pull"], None, *model["serial"]  # all of a bootstrap's replicates share these rows
     cycle = steps.remembered(
         "rows", key, lambda: np.array([filtered(each[1:][at] - decay * each[at]) for each in waves])
@@ -151,8 +152,8 @@ class TermLikelihood:
         factors = dict.fromkeys(spread, e) | {"tails": np.ones(1)}
         by_shock, few = influence * np.exp(-parts.log_scale) / parts.v, len(theta) - len(model.knots)
         scores, information = np.empty((few, len(e))), 0.1 * np.eye(len(theta))
-        for k, (name, row) in enumerate((name, row) for name in BLOCKS[:-1] for row in rows[name]):
-            np.multiply(factors.get(name, by_shock), row, out=scores[k])
+        for k, pair in enumerate((factors.get(name, by_shock), row) for name in BLOCKS[:-1] for row in rows[name]):
+            np.multiply(pair[0], pair[1], out=scores[k])
         information[:few, :few] += scores @ scores.T
         if model.knots:
             information[few:, few:] += (
@@ -164,7 +165,7 @@ class TermLikelihood:
 def _gram(model: Terms, steps: Steps) -> Array:
     basis, counts = tents(model.knots, model.frame.width), np.bincount(steps.places, minlength=model.frame.width)
     return (basis.T * counts) @ basis + counts.mean() / len(
-        knots
+        model.knots
     )  # the constant is for the direction that centring drops
 
 # %% ../../nbs/diffusions/44_term_likelihood.ipynb #e19d215d

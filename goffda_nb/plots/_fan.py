@@ -33,17 +33,14 @@ def plot_fan(
     fit: ModelFit, ax: Any = None, *, steps: int | None = None, level: float | None = None, rng: Seed = 0
 ) -> Any:
     """Draw the end of the series and the fan of its future."""
-    steps = fit._horizon() if steps is None else steps
-    count = len(fit._ahead(steps).lengths)
-    paths = fit.simulate(count, paths=min(max(2_000_000 // count, 200), 4000), rng=rng)
-    ax, history = panel(ax), fit._kept.history[-max(2 * count, 20) :]
-    paths = np.column_stack([np.full(len(paths), history[-1]), paths])
-    times = _time_axis(fit, ax, len(history), count)
+    fan, paths = fit._fan(fit._horizon() if steps is None else steps, rng)
+    ax, history = panel(ax), fit._kept.history[-max(2 * len(fan), 20) :]
+    times = _time_axis(fit, ax, len(history), len(fan))
     before, after = times[: len(history)], times[len(history) - 1 :]
-    ends = np.quantile(paths, [0.025, 0.1, 0.25, 0.5, 0.75, 0.9, 0.975], axis=0)
+    ends, paths = (np.insert(each, 0, history[-1], axis=1) for each in (fan.to_numpy().T[2:], paths[:2]))
     for k, name in enumerate(["50, 80, 95%", None, None]):
         ax.fill_between(after, ends[k], ends[-1 - k], color=BLUE, alpha=0.18, linewidth=0, label=name)
-    ax.plot(after, paths[:2].T, color=GREY, linewidth=0.5)
+    ax.plot(after, paths.T, color=GREY, linewidth=0.5)
     ax.plot(after, ends[3], color=BLUE, label="median")
     ax.plot(before, history, color="0.2", linewidth=0.8, label="data")
     if level is not None:
