@@ -73,7 +73,7 @@ class ModelFit(Result):
     (500, 40)
     """
 
-    _derived = ("half_life",)
+    _derived = ("terms", "half_life")
 
     name: str
     forms: dict[str, Any]

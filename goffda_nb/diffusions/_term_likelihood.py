@@ -164,9 +164,7 @@ class TermLikelihood:
 
 def _gram(model: Terms, steps: Steps) -> Array:
     basis, counts = tents(model.knots, model.frame.width), np.bincount(steps.places, minlength=model.frame.width)
-    return (basis.T * counts) @ basis + counts.mean() / len(
-        model.knots
-    )  # the constant is for the direction that centring drops
+    return (basis.T * counts) @ basis + counts.mean() / len(model.knots)  # the constant: what centring drops
 
 # %% ../../nbs/diffusions/44_term_likelihood.ipynb #e19d215d
 def fit_terms(model: Terms, steps: Steps, values: Array, tolerance: float = 1e-2) -> tuple[Terms, float]:
