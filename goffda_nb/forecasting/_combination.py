@@ -24,8 +24,8 @@ def member_weights(squares: Array, scored: Array, step: int) -> Array:
     counted, typical = any_in(scored), np.median(row_means(squares, scored[:, None]), axis=1)
     maturity = np.minimum(np.arange(len(squares)) / 30, 1) ** 2
     share = ratio(counted * maturity, typical + past_mean(typical, 10, weights=counted))
-    errors = past_sum(squares * scored[:, None] @ pool * share[:, None, None], 100, step)
-    power = 2 * np.sqrt(past_sum(counted, 100, step))[:, None, None]
+    errors = past_sum(squares * scored[:, None] @ pool * share[:, None, None], 100 * step, step)
+    power = 2 * np.sqrt(past_sum(counted, 100 * step, step) / step)[:, None, None]
     weights = np.where(errors > 0, ratio(errors.min(axis=1, keepdims=True), errors), 1) ** power
     return np.asarray(weights / weights.sum(axis=1, keepdims=True) @ spread)
 
@@ -61,8 +61,8 @@ def roll(history: History, cycle: Cycle, step: int, level: float) -> Record:
     weights = member_weights((stacked - actual[:, None]) ** 2, scored, step)
     combined = np.clip((weights * stacked).sum(axis=1), *limits)
     bands = {
-        band: np.stack([np.maximum(combined - width, np.where(limits[0] == 0, 0, -np.inf)), combined + width])
-        for band, width in half_widths(actual - combined, scored, step, level).items()
+        band: np.clip([combined - width, combined + width], *limits)
+        for band, width in half_widths(actual - combined, scored & (limits[0] < limits[1]), step, level).items()
     }
     shares = dict(zip(naive | members, weights[-1].mean(axis=1).tolist(), strict=True))
     return Record(actual, scored, naive, members, shares, combined, bands)

@@ -83,7 +83,7 @@ def _labels_ahead(curves: Curves, first: Any, steps: int) -> pd.Index:
 
 def _joined(past: pd.Index, coming: pd.Index) -> pd.Index:
     dates = dates_of(past)
-    return past.append(coming) if dates is None else dates.append(as_dates(coming))
+    return past.to_flat_index().append(coming) if dates is None else dates.append(as_dates(coming))
 
 
 def _history(curves: Curves, today: Array, phases: Array, exog: list[Array], steps: int) -> History:

@@ -44,7 +44,7 @@ def regress(history: History, step: int, base: Array, lags: list[Array], others:
         roots = np.sqrt(recent * np.minimum(calm[rows] / np.median(calm[rows]), 10))[:, None]
         train, target, units = x[rows] * roots, y[rows] * roots, np.ones(x.shape[1])
         units[free:] = np.sqrt(ratio((target**2).mean(), (train[:, free:] ** 2).mean(axis=0)))
-        found[start:stop] += x[start:stop] * units @ ridge(train * units, target, recent.sum())
+        found[start:stop] += x[start:stop] * units @ ridge(train * units, target, recent.sum() / step)
     return found
 
 # %% ../../nbs/forecasting/04_ridge.ipynb #5b8d7f19

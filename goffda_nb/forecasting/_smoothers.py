@@ -41,7 +41,7 @@ def correct(
     base, *facts = (np.broadcast_to(each, shape)[:, history.columns(step)] for each in (base, *facts))
     rows = np.stack([*facts, actual - base], axis=2)
     pool, spread = knots(actual.shape[1])
-    penalty = np.eye(k) * (prior / np.maximum(past_sum(any_in(scored), memory, step), 1))[:, None, None, None]
+    penalty = np.eye(k) * (prior * step / np.maximum(past_sum(any_in(scored), memory, step), 1))[:, None, None, None]
     weighted = (rows[..., :k] * (scored * calm_weights(actual - base, scored)[:, None])[..., None]).transpose(0, 2, 1)
     sums = past_sum(np.stack([weighted * near @ rows for near in pool.T], axis=1), memory, step)
     units = ratio(np.ones(1), np.sqrt(np.einsum("tqkk->tqk", sums[..., :k])))

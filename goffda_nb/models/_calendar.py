@@ -73,8 +73,8 @@ def next_labels(curves: Curves, steps: int) -> pd.Index:
     """The labels of the next `steps` curves. Dates skip what the series skips."""
     labels = curves.labels
     if (dates := dates_of(labels)) is not None:
-        zone, later = getattr(labels, "tz", None), _next_dates(dates, steps).as_unit("us")
-        return later.tz_localize(zone, ambiguous=np.ones(steps, bool), nonexistent="shift_forward") if zone else later
+        later, summer = _next_dates(dates, steps).as_unit("us"), np.ones(steps, bool)
+        return later.tz_localize(getattr(labels, "tz", None), ambiguous=summer, nonexistent="shift_forward")
     if labels.dtype.kind == "m" and len(labels) > 1:
         return pd.TimedeltaIndex(labels[-1] + labels.diff().min() * np.arange(1, steps + 1))
     if labels.dtype.kind in "iu" and labels.is_monotonic_increasing and labels.is_unique:
@@ -86,6 +86,9 @@ def point_times(curves: Curves, labels: pd.Index) -> pd.Index | None:
     """The time of every point of the curves with these labels, end to end. NaT is a point past its period's end."""
     if labels.dtype.kind not in "mM":
         return None
+    if zone := getattr(labels, "tz", None):  # the grid is on the wall clock, which skips an hour in spring
+        wall = point_times(curves, labels.tz_localize(None))
+        return None if wall is None else wall.tz_localize(zone, ambiguous=np.ones(len(wall), bool), nonexistent="NaT")
     if curves.axis is not None and curves.axis.offsets is not None:
         parts: list[Any] = [curves.axis.times(label) for label in labels]
     elif len(curves.grid) == 1:

@@ -16,9 +16,11 @@ import pandas as pd
 import goffda_nb
 from ..core._storage import Result
 from ..core._summary import Block, Heading, Summary, Table, Verdict, counted, format_number, note_blocks, p_is
-from ..core._validation import Array
+from ..core._validation import Array, InputError
+from ..data._clock import check_zone
 from ..data._curves import Curves, axes_of, describe, label_text
 from ._calendar import point_times
+from ._regressors import as_dates
 
 BANDS = "pointwise", "simultaneous"
 
@@ -95,6 +97,7 @@ class Forecast(Result):
     labels: tuple[str, ...] = ()
     history_labels: tuple[str, ...] = ()
     stamps: tuple[str, ...] = ()
+    zone: str = ""
     axes: dict[str, Any] = field(default_factory=dict)
     known: int = 0
     record: tuple[dict[str, Any], ...] = ()
@@ -107,7 +110,8 @@ class Forecast(Result):
             return None
         if "days" in self.stamps[0]:
             return pd.to_timedelta(list(self.stamps)).rename("time")
-        return pd.to_datetime(list(self.stamps), format="ISO8601").rename("time")
+        times = pd.to_datetime(list(self.stamps), format="ISO8601", utc=bool(self.zone)).rename("time")
+        return times.tz_convert(self.zone) if self.zone else times
 
     def to_frame(self) -> pd.DataFrame:
         """The forecast as a table, with a row for each value still to come.
@@ -121,8 +125,12 @@ class Forecast(Result):
         for band in self.bands.keys() - {self.settings["band"]}:
             columns |= {f"{band}_lower": self.bands[band][0], f"{band}_upper": self.bands[band][1]}
         if (index := self.times) is None:
-            labels, grid = self.labels or [f"+{k + 1}" for k in range(steps)], self.axes.get("values", self.grid)
-            index = pd.MultiIndex.from_product([labels, grid], names=["curve", "point"])
+            labels = pd.Index(self.labels or [f"+{k + 1}" for k in range(steps)])
+            if labels.str.isdecimal().all():
+                labels = labels.astype(int)
+            elif (dates := as_dates(labels.str[:19])) is not None:
+                labels = dates
+            index = pd.MultiIndex.from_product([labels, self.axes.get("values", self.grid)], names=["curve", "point"])
         frame = pd.DataFrame({name: column.ravel() for name, column in columns.items()}, index).iloc[self.known :]
         return frame[frame.index.notna()] if self.stamps else frame
 
@@ -136,14 +144,20 @@ class Forecast(Result):
 # %% ../../nbs/models/06_forecast.ipynb #7aff408d
 def heading(forecast: Forecast) -> str:
     """What was forecast, and by what."""
-    steps, settings = len(forecast.mean), forecast.settings
-    what = counted(steps, "curve")
-    if forecast.labels and not forecast.labels[0].lstrip("+").isdecimal():
-        what = " to ".join(dict.fromkeys([forecast.labels[0], forecast.labels[-1]]))
-    elif forecast.known:
-        what = "the last curve" + (f" and {steps - 1} more" if steps > 1 else "")
-    start = f"ARH({settings['order']}) forecast" if "order" in settings else "Forecast"
-    return f"{start} of {'the rest of ' * bool(forecast.known)}{what}"
+    steps, settings, times = len(forecast.mean), forecast.settings, forecast.times
+    start = "Forecast"
+    if "order" in settings:
+        extras = [f"MA({settings['ma']})"] * bool(settings.get("ma")) + ["regressors"] * bool(settings.get("exog"))
+        start = f"ARH({settings['order']}){' with ' * bool(extras)}{' and '.join(extras)}{':' * bool(extras)} forecast"
+    names = [name for name in forecast.labels if not name.lstrip("+").isdecimal()]
+    if isinstance(times, pd.DatetimeIndex):
+        names = list(times[forecast.known :].dropna().strftime("%Y-%m-%d"))
+    if names and names[0] != names[-1]:
+        return f"{start} from {names[0]} to {names[-1]}"
+    if forecast.known:
+        more = f" and {steps - 1} more" if steps > 1 else ""
+        return f"{start} of the rest of {names[0] if names else 'the last curve' + more}"
+    return f"{start} of {names[0] if names else counted(steps, 'curve')}"
 
 
 def _values(forecast: Forecast) -> Table:
@@ -155,9 +169,9 @@ def _values(forecast: Forecast) -> Table:
     whole_days = isinstance(frame.index, pd.DatetimeIndex) and frame.index.is_normalized
     rows = []
     for at, step, *values in frame[["step", "mean", "lower", "upper"]].itertuples():
-        when = f"{at[0]}, point {format_number(at[1])}" if isinstance(at, tuple) else label_text(at)
+        when = f"{label_text(at[0])}, point {format_number(at[1])}" if isinstance(at, tuple) else label_text(at)
         if isinstance(at, pd.Timestamp) and not whole_days:
-            when = str(at).removesuffix(":00")
+            when = str(at.tz_localize(None)).removesuffix(":00")
         mean, lower, upper = (format_number(value, digits) for value in values)
         past = [f"{forecast.record[step - 1]['ratio']:.2f}"] if several and forecast.record else []
         rows.append([when, mean, f"{lower} to {upper}", *past])
@@ -180,6 +194,14 @@ def _blocks(forecast: Forecast) -> list[Block]:
     ]
 
 # %% ../../nbs/models/06_forecast.ipynb #3d6a00e5
+def _zone_name(zone: Any) -> str:
+    """A name that pandas can read back. For a zone without one, UTC keeps the instants."""
+    try:
+        return "" if zone is None or check_zone(str(zone)) is None else str(zone)
+    except InputError:
+        return "UTC"
+
+
 def dated_forecast(curves: Curves, labels: pd.Index, mean: Array, bands: dict[str, Array], **fields: Any) -> Forecast:
     """The forecast of the curves called `labels`, which follow `curves`. `fields` has level, settings and notes."""
     times, (lower, upper) = point_times(curves, labels), bands[fields["settings"]["band"]]
@@ -193,6 +215,7 @@ def dated_forecast(curves: Curves, labels: pd.Index, mean: Array, bands: dict[st
         labels=tuple(map(label_text, labels)),
         history_labels=tuple(map(label_text, curves.labels[-3:])),
         stamps=() if times is None else tuple(map(str, times)),
+        zone=_zone_name(getattr(times, "tz", None)),
         axes=axes_of(curves),
         data=describe(curves),
         **fields,

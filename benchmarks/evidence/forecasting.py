@@ -1,0 +1,109 @@
+"""How forecasts do: on six real series beside the naive rules and MSTL, and on simulations.
+
+python benchmarks/evidence/forecasting.py real simulated gain
+
+`real` needs GOFFDA_NB_DATA, and for MSTL's column MSTL_PYTHON (see ../mstl.py). MSTL takes minutes, so its forecasts
+are kept in the folder MSTL_CACHE if that is set.
+"""
+
+import importlib
+import os
+import sys
+import warnings
+from collections.abc import Callable
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+import goffda_nb as gof
+from goffda_nb.forecasting._gain import gain_pvalue
+
+
+def six_series() -> dict[str, gof.Curves]:
+    folder = Path(os.environ["GOFFDA_NB_DATA"])
+    air = folder / "vendor/european_AirQualityUCI.csv"
+    with warnings.catch_warnings(action="ignore"):
+        return {
+            "EURUSD, hourly": gof.read_curves(folder / "fx/EURUSD_2019_5min.csv", step="1h"),
+            "Buoy": gof.load_buoy(),
+            "Polish day-ahead prices": gof.read_curves(folder / "vendor/entsoe_dayahead_PL_2022.csv"),
+            "AAPL, hourly": gof.read_curves(folder / "vendor/yfinance_AAPL_1h.csv"),
+            "Air quality, T": gof.read_curves(air, column="T", na_values=["-200"]),
+            "Air quality, PT08.S1(CO)": gof.read_curves(air, column="PT08.S1(CO)", na_values=["-200"]),
+        }
+
+
+def real() -> None:
+    """The last 60 curves of each series. Errors are ratios to the best naive rule's."""
+    sys.path.insert(0, str(Path(__file__).parent.parent))
+    mstl, rows = importlib.import_module("mstl"), {}
+    for name, curves in six_series().items():
+        result, week = gof.backtest(curves, rng=0), 7 if (curves.labels.day_of_week > 4).any() else 5
+        theirs, _ = mstl.backtest(curves.values, week, 60, os.environ.get("MSTL_CACHE"))
+        error = np.sqrt(((theirs - result.actual)[~np.isnan(result.actual)] ** 2).mean())
+        rows[name] = {
+            "best naive": result.naive,
+            "ARH(1)": result.table.at["ARH(1)", "ratio"],
+            "MSTL": error / result.table.at[result.naive, "rmse"],
+            "forecast": result.ratio,
+            "p": result.pvalue,
+            "pointwise": result.coverage,
+            "simultaneous": result.table.at["forecast", "simultaneous_coverage"],
+        }
+    print(pd.DataFrame.from_dict(rows, orient="index").round(3).to_string())
+
+
+def walk(n: int, rng: np.random.Generator) -> Any:
+    return rng.standard_t(4, n * 24).cumsum().reshape(n, 24)
+
+
+def noise(n: int, rng: np.random.Generator) -> Any:
+    return 3 * np.sin(np.arange(24) / 4) + rng.normal(size=(n, 24))
+
+
+def demand(n: int, rng: np.random.Generator) -> Any:
+    """A daily peak that is lower at weekends, in noise whose size wanders."""
+    dates = pd.date_range("2024-01-01", periods=n)
+    peak = np.outer(np.where(dates.day_of_week < 5, 20, 8), np.exp(-(np.linspace(-3, 3, 24) ** 2)))
+    size = np.exp(gof.simulate_ou(n, 24, kappa=0.05, sigma=0.12, rng=rng).values)
+    return gof.Curves(peak + size * gof.simulate_ou(n, 24, kappa=0.7, sigma=5, rng=rng).values, labels=dates)
+
+
+def arh(n: int, rng: np.random.Generator) -> Any:
+    return gof.simulate_arh(n, 24, kernels=[lambda s, t: 1.6 * np.sin(np.pi * s) * np.sin(np.pi * t)], rng=rng)
+
+
+def simulated(replicates: int = 100) -> None:
+    """Backtests of fresh series: the ratio and its 95th percentile, mean coverage, and the share that claim a gain."""
+    rows = {}
+    processes: list[Callable[[int, np.random.Generator], Any]] = [walk, noise, demand, arh]
+    for process in processes:
+        for n, last, steps in (30, 15, 1), (200, 60, 1), (200, 60, 5):
+            found = []
+            for seed in range(replicates):
+                result = gof.backtest(process(n, np.random.default_rng([n, steps, seed])), last, steps=steps, models=[])
+                whole = result.table.at["forecast", "simultaneous_coverage"]
+                found.append([result.ratio, result.coverage, whole, result.pvalue <= 0.05 and result.ratio < 0.995])
+            row = dict(zip(["ratio", "pointwise", "simultaneous", "claims"], np.mean(found, axis=0), strict=True))
+            rows[process.__name__, n, last, steps] = row | {"ratio, 95%": np.quantile(np.array(found)[:, 0], 0.95)}
+    print(pd.DataFrame(rows).T.rename_axis(["process", "curves", "last", "steps"]).round(3).to_string())
+
+
+def gain(replicates: int = 4000) -> None:
+    """How often the test finds a gain between two equally good forecasts, at level 0.05."""
+    rng = np.random.default_rng(0)
+    for count, step, memory in (15, 1, 0), (60, 1, 0), (60, 1, 0.5), (60, 1, 0.8), (60, 5, 0):
+        errors = rng.standard_t(4, (count + step + 49, replicates, 2))
+        for t in range(1, len(errors)):
+            errors[t] += memory * errors[t - 1]
+        losses = np.abs(np.lib.stride_tricks.sliding_window_view(errors, step, axis=0).sum(axis=3))[-count:]
+        size = np.mean([gain_pvalue(one, [other], step) <= 0.05 for one, other in losses.transpose(1, 2, 0)])
+        print(f"{count} curves, {step} ahead, errors with autocorrelation {memory}: {size:.3f}")
+
+
+if __name__ == "__main__":
+    sections: dict[str, Callable[[], None]] = {"real": real, "simulated": simulated, "gain": gain}
+    for section in sys.argv[1:] or sections:
+        sections[section]()
