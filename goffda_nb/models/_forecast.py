@@ -147,7 +147,7 @@ def heading(forecast: Forecast) -> str:
     steps, settings, times = len(forecast.mean), forecast.settings, forecast.times
     start = "Forecast"
     if "order" in settings:
-        extras = [f"MA({settings['ma']})"] * bool(settings.get("ma")) + ["regressors"] * bool(settings.get("exog"))
+        extras = [f"MA({settings.get('ma')})"] * bool(settings.get("ma")) + ["regressors"] * bool(settings.get("exog"))
         start = f"ARH({settings['order']}){' with ' * bool(extras)}{' and '.join(extras)}{':' * bool(extras)} forecast"
     names = [name for name in forecast.labels if not name.lstrip("+").isdecimal()]
     if isinstance(times, pd.DatetimeIndex):
