@@ -119,6 +119,14 @@ def test_a_result_is_saved_under_any_free_name():
     assert gof.load_result("reserved").pvalue == gof.load_result("result.csv").pvalue == result.pvalue
 
 
+@pytest.mark.skipif(os.name != "posix", reason="needs /dev/stdout")
+def test_standard_output_takes_a_result_beside_what_is_printed(capfd):
+    gof.kr_test(CURVES).save("/dev/stdout")
+    os.write(1, b"printed")
+    out = capfd.readouterr().out
+    assert out.startswith('{"format"') and out.endswith("}\nprinted")
+
+
 def test_a_folder_that_takes_no_file_is_found_by_trying(monkeypatch):
     def refuse(*_):
         raise OSError(errno.EROFS, "Read-only file system")

@@ -13,6 +13,7 @@ import io
 import os
 import re
 import stat
+import sys
 from collections.abc import Collection, Iterable, Iterator
 from dataclasses import dataclass
 from pathlib import Path
@@ -103,6 +104,15 @@ def _is_stream(name: str) -> bool:
     special = os.path.exists(name) and not (os.path.isfile(name) or os.path.isdir(name))
     return special or (name.startswith(("/dev/std", "/dev/fd/", "/proc/self/fd/")) and os.path.isfile(name))
 
+
+def _open_stream(name: str) -> BinaryIO:
+    """Standard output is shared and not opened again, or what is printed next would overwrite what is written."""
+    with contextlib.suppress(OSError):
+        if os.path.samestat(os.stat(name), os.fstat(1)):
+            sys.stdout.flush()
+            return open(1, "wb", closefd=False)
+    return open(name, "ab")
+
 # %% ../../nbs/core/06_writing.ipynb #ca006163
 def _obstacle(name: str, output: Output) -> str:
     """Why the file `name` may not be written, if there is a reason."""
@@ -183,7 +193,7 @@ def write_output(output: Output, content: str | bytes) -> None:
         warn([], "file_name", printable(f"The name {output.path} misleads: {doubt}."))
     try:
         if _is_stream(name):
-            with open(name, "ab") as file:
+            with _open_stream(name) as file:
                 file.write(data)
         else:
             _replace(Path(os.path.realpath(name)), data)

@@ -123,7 +123,7 @@ class Checkpoint:
         self._stored |= {"revisions": revisions, "notes": self.notes, "done": self.done}
         for note in self.notes:
             warnings.warn(f"{self.path}: {note}", stacklevel=3)
-        self._write()
+        write_output(Output(self.path, "checkpoint"), json.dumps(self._stored))
 
     def add(self, key: str, outcomes: Any) -> None:
         """Record a finished part."""
@@ -141,18 +141,13 @@ class Checkpoint:
                 self._stored["settings_after"] = after
                 self._save()
 
-    def _write(self) -> None:
+    def _save(self) -> None:
         """Write the file now, and again after a second, or longer if writing would take over 1% of the time."""
         start = time.monotonic()
         try:
             write_output(Output(self.path, "checkpoint"), json.dumps(self._stored, allow_nan=False))
-        finally:
-            self._due = start + max(1.0, 100 * (time.monotonic() - start))
-
-    def _save(self) -> None:
-        try:
-            self._write()
         except (OSError, InputError) as error:
             if not self._failed:
                 warnings.warn(f"{error} The study goes on, but its checkpoint is behind.", stacklevel=4)
             self._failed = True
+        self._due = start + max(1.0, 100 * (time.monotonic() - start))
