@@ -6,6 +6,7 @@
 __all__ = ['Ruler', 'Axis', 'time_axis']
 
 # %% ../../nbs/data/02_axis.ipynb #6e417ad0
+import datetime
 from dataclasses import dataclass
 from typing import Any, Literal, TypeAlias
 
@@ -28,6 +29,7 @@ class Axis:
     offsets: Array | None = None  # microseconds on the ruler, after the label
     period: int | None = None  # from one label to the next; a multiple of MONTH means calendar months
     ruler: Ruler = "clock"
+    zone: datetime.tzinfo | None = None  # whose wall clock the labels and times show, if known
 
     @property
     def title(self) -> str:

@@ -18,6 +18,7 @@ from ..core._notes import Note, as_notes, from_format_1
 from ..core._summary import Summarised, Summary, Table, counted, note_blocks
 from ..core._threads import kernel
 from ..core._validation import Array, InputError, check_array
+from ..core._writing import printable
 from ._axis import Axis
 
 # %% ../../nbs/data/03_curves.ipynb #bbda2379
@@ -122,7 +123,7 @@ class Curves(Summarised):
         self.pauses = _flags("pauses", pauses, (n,))
         self.pauses[0] = False
         self.duration = _check_duration(duration)
-        self.name = str(name)
+        self.name = printable(str(name))
         self.notes: tuple[str, ...] = as_notes([notes] if isinstance(notes, str) else notes)
         for array in (self.values, self.grid, self.observed, self.pauses):
             array.flags.writeable = False

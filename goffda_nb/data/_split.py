@@ -8,7 +8,7 @@ __all__ = ['prepare_values', 'full_enough', 'filled', 'check_share', 'cut_series
 # %% ../../nbs/data/06_split.ipynb #fa258905
 import datetime
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -18,6 +18,7 @@ from ..core._memory import check_count
 from ..core._notes import warn
 from ..core._summary import counted, listed
 from ..core._validation import Array, InputError, check_int, check_real
+from ..core._writing import printable
 from ._axis import Ruler, time_axis
 from ._clock import DAY, HOUR, MONTH, as_index, check_day_start, check_span, check_zone, months_of, spell
 from ._curves import Curves, fill_gaps, label_text
@@ -243,7 +244,7 @@ def _by_time(line: Timeline, period: int, shift: int, label_shift: int, max_miss
     pauses = _pauses(placed.starts[kept], slots, ahead, rows)
     duration = datetime.timedelta(microseconds=float(np.diff(slots).mean()) * len(slots))
     curves = Curves(values, grid, labels[kept], observed=observed, pauses=pauses, duration=duration, notes=notes)
-    curves.axis = time_axis(slots + shift - label_shift, period, label_shift, placed.ruler)
+    curves.axis = replace(time_axis(slots + shift - label_shift, period, label_shift, placed.ruler), zone=line.zone)
     curves.unfinished = unfinished
     return curves
 
@@ -329,7 +330,7 @@ def cut_series(
             "The series has no timestamps. Say how many values make a curve with points= (--points). When reading a "
             "file, name the column of times with time_column=, and the unit of elapsed times with time_unit=."
         )
-    quantity = "" if series.name is None else str(series.name)
+    quantity = "" if series.name is None else printable(str(series.name))
     curves.name, curves.quantity = (
         str(attrs.get("file") or quantity),
         f"log {quantity}" if log and quantity else quantity,

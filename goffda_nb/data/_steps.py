@@ -81,7 +81,7 @@ def coarser_step(
         return None
     if not len(differs := np.flatnonzero(new & ~first)):
         notes.append(
-            f"The values change only every {spell(common)}, and are repeated in between: kept one of each, "
+            f"The values change only at steps of {spell(common)}, and are repeated in between: kept one of each, "
             f"{first.sum():,} of {len(first):,}. Pass step= to keep the repeats."
         )
         return np.flatnonzero(first), marks[first], common
@@ -89,7 +89,7 @@ def coarser_step(
     if (coarse != own and cover[coarse] < sum(cover.values()) / 20) or fine <= period / 2 < common:
         warn(notes, "step_change", f"{text} Kept the finer step, at which the coarse part has gaps or repeats.", when)
         return None
-    text += f" Kept a value every {spell(common)} throughout, and dropped {counted((~first).sum(), 'value')}."
+    text += f" Kept a step of {spell(common)} throughout, and dropped {counted((~first).sum(), 'value')}."
     warn(notes, "step_change", f"{text} Pass step= (--step) for another step.", when)
     month_ends = common % MONTH == 0 and as_index(stretch[1:2])[0].day > 20
     rows = np.flatnonzero(np.roll(first, -1) if month_ends else first)

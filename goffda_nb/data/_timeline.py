@@ -176,6 +176,7 @@ class Timeline:
     step: int
     elapsed: bool = False  # the times count from the start of a recording, and are no dates
     tick: float = 1.0  # microseconds in a unit of `wall` and of the steps; other than 1 only for elapsed time
+    zone: Any = None  # of the wall clock, if it is that of a zone
 
 
 def _in_order(series: pd.Series, zone: Any, notes: list[str]) -> pd.Series:
@@ -205,10 +206,11 @@ def _dated(series: pd.Series, zone: Any, period: int, step: int | None, notes: l
     kept = _distinct(series.index, values, step is not None, own is None or (step or 0) > own, notes)
     if not kept.all():
         wall, ahead, values = wall[kept], ahead[kept], values[kept]
+    clock = series.index.tz
     if own and own <= 2 * HOUR and zone is None and (ahead == ahead[0]).all():
         shift = _session_shift(wall, own, notes)
         if shift is not None:
-            wall, ahead = wall + shift, ahead + shift
+            wall, ahead, clock = wall + shift, ahead + shift, None
     elif (own or 0) < DAY and len(changes := np.flatnonzero(ahead[1:] != ahead[:-1])):
         days = listed(as_index(wall[changes + 1] // DAY * DAY))
         notes.append(f"Kept the same grid across the clock changes (days of 23 or 25 hours) on or before {days}.")
@@ -221,7 +223,7 @@ def _dated(series: pd.Series, zone: Any, period: int, step: int | None, notes: l
         rows, wall, own = coarser
         ahead, values = ahead[rows], values[rows]
     step = step or own or _step_for_ticks(wall, period, notes)
-    return Timeline(wall, ahead, _without_filler(wall, values, notes), own, step)
+    return Timeline(wall, ahead, _without_filler(wall, values, notes), own, step, zone=clock)
 
 # %% ../../nbs/data/05_timeline.ipynb #838c0f1f
 def _elapsed(series: pd.Series, period: int, step: int | None, notes: list[str]) -> Timeline:

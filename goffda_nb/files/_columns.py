@@ -59,7 +59,8 @@ def _named(columns: Sequence[Column], pattern: str) -> list[Column]:
 def sample_of(column: Column) -> Array:
     """The sample as floats, for telling sizes and order only."""
     mark = "," if any(to_number(c, ".") is None and to_number(c, ",") is not None for c in column.cells[:50]) else "."
-    return np.array([to_number(cell, mark) for cell in column.cells], dtype=float)
+    numbers = np.array([to_number(cell, mark) for cell in column.cells], dtype=float)
+    return np.where(np.abs(numbers) < 1e150, numbers, np.nan)
 
 # %% ../../nbs/files/06_columns.ipynb #bfe37ce6
 @dataclass
@@ -97,7 +98,7 @@ def _holds_dates(column: Column) -> bool:
         return False
     numbers = sample_of(column)
     stamps = stamps_from_numbers(numbers := numbers[np.isfinite(numbers)], [])
-    if (unit := heading_unit(column)) and len(numbers) and not 3e14 < np.median(numbers) * unit < 5e15:
+    if (unit := heading_unit(column)) and len(numbers) and not 3e14 / unit < np.median(numbers) < 5e15 / unit:
         return unit == DAY and 2e4 < numbers.min() < 1e5  # a spreadsheet's days, or else elapsed time
     years = stamps.date.astype("M8[us]").astype("M8[Y]").astype(np.int64) + 1970
     if not len(numbers) or np.mean((years > (1700 if labelled else 1985)) & (years < 2100)) < 0.9:
@@ -172,6 +173,7 @@ def time_columns(table: Table, keys: Any, unit: Any = None) -> TimeColumns:
     columns = table.columns
     keys = None if keys is None else list(keys) if isinstance(keys, list | tuple) else [keys]
     given = [find_column(table, key, "time_column") for key in keys or ()]
+    given = list(dict.fromkeys(given))
     dates = [c for c in columns if len(columns) > 1 and (c.kind == "time" or c.index < 30) and _holds_dates(c)]
     parts = [_named(given or columns, name) for name in ("year|yyyy|yr|yy", "month|mo|mm", "day|dd|dy")]
     if unit or (len(given) == 1 and given[0] not in dates and _undated(columns, given, None).elapsed):

@@ -6,6 +6,7 @@
 __all__ = ['holds_one_series', 'as_curves']
 
 # %% ../../nbs/files/14_inputs.ipynb #74c57754
+import datetime
 import re
 from typing import Any
 
@@ -15,16 +16,15 @@ import pandas as pd
 from ..core._notes import warning
 from ..core._validation import InputError, check_array
 from ..data._curves import Curves
-from ._frames import split_series
-from ._headings import heading_axis, looks_like_series
+from ._columns import heading_unit, numeric_columns, time_columns
+from ._frames import as_pandas, split_series
+from ._headings import heading_axis, looks_like_series, wide_layout
+from ._series import Options
 from ._stamps import MONTHS
-from ._tables import Column, plain_index
-from ._wide import wide_timing
+from ._tables import Column, cell_kind, frame_table, plain_index
+from ._wide import wide_curves, wide_timing
 
 # %% ../../nbs/files/14_inputs.ipynb #7c788c83
-_TEXT = ("string", "categorical")
-
-
 def _dates(index: pd.Index) -> pd.DatetimeIndex | None:
     index = plain_index(index)
     return pd.DatetimeIndex(index) if index.inferred_type in ("date", "datetime64") and not index.hasnans else None
@@ -34,27 +34,41 @@ def _headings(frame: pd.DataFrame) -> list[str]:
     return [str(name) for name in frame.columns.get_level_values(-1)]
 
 
+def _is_timed(index: pd.Index) -> bool:
+    levels = index.levels if isinstance(index, pd.MultiIndex) else [index]
+    return any(level.dtype.kind in "mM" or _dates(level) is not None for level in levels)
+
+
+def _elapsed_names(frame: pd.DataFrame) -> list[str]:
+    names = [str(frame.index.name), *_headings(frame)[:3]]
+    return [name for name in names if heading_unit(Column(0, name, [name], []))]
+
+
+def _is_date_text(cell: Any) -> bool:
+    return isinstance(cell, str | datetime.date) and cell_kind(str(cell)) == "time"
+
+
 def holds_one_series(data: Any, scalar: bool = False) -> bool:
-    """Whether `data` is a series with timestamps that has yet to be cut into curves."""
+    """Whether `data` is a series with times, or a table of such series, that has yet to be cut into curves."""
     if type(data).__module__.startswith("polars"):
-        kinds = data.collect_schema().dtypes() if hasattr(data, "collect_schema") else getattr(data, "dtypes", ())
-        return not scalar and any(dtype.is_temporal() for dtype in kinds)
+        top = data.head(1) if hasattr(data, "collect_schema") and not scalar else None
+        return top is not None and holds_one_series(as_pandas(top))
     if not isinstance(data, pd.Series | pd.DataFrame):
         return False
-    elapsed = data.index.dtype.kind == "m"
     if data.ndim == 1 or data.shape[1] == 1:
-        if data.index.dtype.kind != "M":
-            return elapsed and not scalar
-        return not (scalar and plain_index(data.index).normalize().is_unique)
-    if scalar:
+        if data.index.dtype.kind == "M":
+            return not (scalar and plain_index(data.index).normalize().is_unique)
+        return not scalar and _is_timed(data.index) and _dates(data.index) is None
+    if scalar or data.empty:
         return False
-    if _dates(data.index) is None and not elapsed:
-        return any(dtype.kind in "mM" for dtype in data.dtypes)
-    if any(
-        dtype.kind == "O" and pd.api.types.infer_dtype(data.iloc[:, k]) in _TEXT for k, dtype in enumerate(data.dtypes)
-    ):
+    first, elapsed = data.iloc[0, :30].tolist(), _elapsed_names(data)
+    if any(dtype.kind in "mM" for dtype in data.dtypes) or any(map(_is_date_text, first)):
         return True
-    return not all(re.search(r"\d", name) or name[:3].lower() in MONTHS for name in _headings(data))
+    if not _is_timed(data.index) and not elapsed:
+        return False
+    names = [name for name in _headings(data) if name not in elapsed]
+    numbered = all(re.search(r"\d", name) or name[:3].lower() in MONTHS for name in names) or heading_axis(names)
+    return not numbered or len(names) < 2 or any(isinstance(cell, str) for cell in first)
 
 # %% ../../nbs/files/14_inputs.ipynb #a07bfeea
 def _rows_as_curves(frame: pd.DataFrame, values: Any) -> Curves:
@@ -78,6 +92,18 @@ def _rows_as_curves(frame: pd.DataFrame, values: Any) -> Curves:
     return curves
 
 
+def _beside_elapsed_time(frame: pd.DataFrame) -> Curves | None:
+    """The curves of a frame with a column of elapsed times, which is no point of a curve, or with sweeps in columns."""
+    in_a_column = bool(set(_elapsed_names(frame)) & set(_headings(frame)))
+    if not (_elapsed_names(frame) or frame.index.dtype.kind == "m"):
+        return None
+    times = time_columns(table := frame_table(frame), None)
+    layout = wide_layout(table, times, numeric_columns(table, times)) if times.elapsed else None
+    if layout and (layout.transposed or in_a_column):
+        return wide_curves(table, times, layout, False, 0.2, Options([]))
+    return split_series(frame) if times.elapsed and in_a_column else None
+
+
 def as_curves(data: Any, name: str = "curves", *, scalar: bool = False) -> Curves:
     """`data` as `Curves`. With `scalar`, a flat array counts as curves of one point."""
     if isinstance(data, Curves):
@@ -89,6 +115,8 @@ def as_curves(data: Any, name: str = "curves", *, scalar: bool = False) -> Curve
         return Curves(matrix.reshape(matrix.shape[:2]), data.grid_points[0])
     if holds_one_series(data, scalar):
         return split_series(data)
+    if isinstance(data, pd.DataFrame) and not scalar and (curves := _beside_elapsed_time(data)) is not None:
+        return curves
     if isinstance(data, str) or hasattr(data, "__fspath__"):
         raise InputError(f"{name} must be data, not a file name. Load the file with read_curves first.")
     values = check_array(name, data, [1, 2])

@@ -48,7 +48,8 @@ def _rows(rows: list[Any], beside: list[Any]) -> pd.DataFrame:
     if isinstance(rows[0], dict):
         return frame
     width = frame.shape[1]
-    if _are_names(rows[0], width) and not any(re.match(r"[-+]?\d", cell) for cell in rows[0]):
+    digits = frame.iloc[:2].map(lambda cell: bool(re.search(r"\d", str(cell)))).to_numpy()
+    if len(rows) > 1 and _are_names(rows[0], width) and (digits[1] & ~digits[0]).any():
         return frame[1:].set_axis(rows[0], axis=1).reset_index(drop=True)
     lists = [names for names in beside if isinstance(names, list) and len(names) == width and names is not rows]
     named = [[name.get("name") if isinstance(name, dict) else name for name in names] for names in lists]

@@ -234,6 +234,8 @@ def parse_rows(
     table: Table, times: TimeColumns, columns: Sequence[Column], options: Options, also: Sequence[Column] = ()
 ) -> Rows:
     """The rows that `where` chooses, in the file's order, with the labels that name series and those of `also`."""
+    if not columns:
+        raise InputError("There is no column of numbers to read. Name one with column= (--column).")
     if clash := [column for column in [*columns, *also] if column in options.where]:
         raise InputError(f"{clash[0]} holds the values. Give where= the column that names the series.")
     likely = label_columns(table, times, [*columns, *also])

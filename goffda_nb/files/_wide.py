@@ -22,10 +22,10 @@ from ..data._clock import DAY, as_index, check_years, instants, wall_clock
 from ..data._curves import Curves
 from ..data._split import check_share, filled, full_enough, prepare_values
 from ._columns import TimeColumns, heading_unit, sample_of
-from ._headings import Wide, heading_axis, is_even
+from ._headings import Wide, heading_axis
 from ._series import Options, candidates, read_rows
 from ._stamps import NO_TIME, parse_stamps
-from ._tables import Column, Table, cell_kind
+from ._tables import Column, Table, cell_kind, is_even
 
 # %% ../../nbs/files/10_wide.ipynb #fe9158d3
 def wide_timing(

@@ -1,0 +1,100 @@
+"""A known table, written in a random layout and dialect, comes back as it was or is refused. It is never misread."""
+
+import csv
+import gzip
+import io
+import json
+
+import numpy as np
+import pandas as pd
+import pytest
+from hypothesis import event, given, settings
+from hypothesis import strategies as st
+from numpy.testing import assert_allclose
+
+import goffda_nb as gof
+
+pytestmark = pytest.mark.filterwarnings("error::UserWarning")
+
+DATES = ["%Y-%m-%d", "%Y/%m/%d", "%Y%m%d", "%d.%m.%Y", "%d/%m/%Y", "%m/%d/%Y", "%d-%b-%y", "%b %d, %Y"]
+TENORS = [(1, "M"), (3, "M"), (6, "M"), (1, "Y"), (2, "Y"), (3, "Y"), (5, "Y"), (7, "Y"), (10, "Y"), (15, "Y"), (20, "Y"), (30, "Y")]  # fmt: skip
+
+
+def one_series(pick, times, values):
+    stamps, remark = times.strftime(pick(*DATES) + pick(" %H:%M", " %H:%M:%S")), pick("a|b", "x; y", "p, q", "ok")
+    return [["Time", "Remark", "Level"], *([t, remark, x] for t, x in zip(stamps, values.ravel(), strict=True))], {}
+
+
+def long_table(pick, times, values):
+    heading, spelling = pick("ticker", "Station ID", "kind"), pick(*DATES) + " %H:%M"
+    names, later = pick(("AAA", "BBB"), ("north", "north-east")), pd.Timedelta(pick("0h", "1h", "40D"))
+    rows = [[t, names[0], x] for t, x in zip(times, values.ravel(), strict=True)]
+    rows += [[t + later, names[1], round(x + 500, 3)] for t, x in zip(times, values.ravel()[::-1], strict=True)]
+    rows = [[t.strftime(spelling), *rest] for t, *rest in pick(list, sorted)(rows)]
+    return [["time", heading, "close"], *rows], pick({"where": {heading: names[0]}}, {"where": {heading: names[0]}}, {})
+
+
+def a_row_each(pick, times, values):
+    headings = pick(
+        list(times[:12].strftime("%H:%M")),
+        [f"h{k}" for k in range(1, 13)],
+        [f"SR_{count}{unit}" for count, unit in TENORS],
+        [f"{count} {'Mo' if unit == 'M' else 'Yr'}" for count, unit in TENORS],
+    )
+    return [
+        ["Date", *headings],
+        *([day, *row] for day, row in zip(times[::12].strftime(pick(*DATES)), values, strict=True)),
+    ], {}
+
+
+def a_column_each(pick, times, values):
+    corner, grid = pick(("Time (s)", np.arange(12) / 8), ("Time", times[:12].strftime("%H:%M")))
+    headings = pick([f"Sweep {k + 1}" for k in range(len(values))], list(times[::12].strftime("%Y-%m-%d")))
+    return [[corner, *headings], *([place, *row] for place, row in zip(grid, values.T, strict=True))], {}
+
+
+def a_trace(pick, times, values):
+    heading, step = pick(("time (s)", 0.25), ("t_ms", 250), ("Elapsed [min]", 1 / 240))
+    return [[heading, "signal"], *([k * step, x] for k, x in enumerate(values.ravel()))], {"period": "3s"}
+
+
+def as_text(pick, rows):
+    separator, decimal, buffer = pick(",", ";", "\t", "|"), pick(".", ","), io.StringIO()
+    rows = [[str(cell).replace(".", decimal) if isinstance(cell, float) else cell for cell in row] for row in rows]
+    quoting, whole = pick(csv.QUOTE_MINIMAL, csv.QUOTE_ALL), pick(False, False, False, True)
+    csv.writer(buffer, delimiter=separator, quoting=quoting).writerows([*pick([], [["Export 7"], []]), *rows])
+    lines = ['"' + line.replace('"', '""') + '"' if whole else line for line in buffer.getvalue().splitlines()]
+    return pick("\n", "\r\n").join(lines).encode(pick("utf-8", "utf-8-sig", "utf-16"))
+
+
+def as_json(pick, rows):
+    records = [dict(zip(rows[0], row, strict=True)) for row in rows[1:]]
+    columns = {name: [record[name] for record in records] for name in rows[0]}
+    document = pick(rows, records, columns, {"columns": rows[0], "data": rows[1:]}, None)
+    if document is None:
+        return "\n".join(map(json.dumps, records)).encode()
+    return json.dumps(pick(document, {"status": "ok", "result": document})).encode()
+
+
+def written(pick, seed):
+    """A file, the options that it needs, and its curves."""
+    times = pd.date_range(pd.Timestamp(2024, pick(1, 5, 12), pick(1, 9, 27)), periods=12 * pick(4, 9, 21), freq="2h")
+    values = (
+        (pick(0, 40, 25000) + np.random.default_rng(seed).normal(size=len(times)).cumsum()).round(3).reshape(-1, 12)
+    )
+    rows, options = pick(one_series, long_table, a_row_each, a_column_each, a_trace)(pick, times, values)
+    data = pick(as_text, as_text, as_json)(pick, [rows[0], *rows[1:][:: pick(1, -1)]])
+    return pick(bytes, gzip.compress)(data), options, values
+
+
+@settings(max_examples=150)
+@given(st.randoms(use_true_random=False), st.integers(0, 99))
+def test_a_table_comes_back_or_is_refused(random, seed):
+    data, options, values = written(lambda *choices: choices[random.randrange(len(choices))], seed)
+    try:
+        curves = gof.read_curves(data, **options)
+    except gof.InputError as error:
+        event("refused")
+        assert any(cure in str(error) for cure in ("dayfirst=True", "several series"))  # the only doubts there are
+    else:
+        assert_allclose(curves.values, values, rtol=1e-14)
