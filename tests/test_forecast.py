@@ -149,6 +149,7 @@ SESSIONS = walk("2024-01-01 00:30", 24 * 45, "h").between_time("09:30", "15:30")
         (SESSIONS[SESSIONS.index.day_of_week < 5], "1D", "2024-02-10"),
         (walk("2024-01-01", 24 * 30, "h"), "1D", "2024-01-25 10:00"),
         (walk("2024-01-01", 24 * 30, "h"), "1D", "2024-01-25 22:00"),
+        (walk("2024-03-01", 24 * 40, "h").tz_localize("UTC").tz_convert("Europe/Berlin"), "1D", "2024-03-30 12:00"),
         (walk("2024-01-01", 200, "B"), "1W", "2024-06-05"),
         (walk("2022-01-01", 900, "D"), "1M", "2024-02-01"),
         (walk("2022-01-03", 650, "B"), "1M", "2024-02-14"),
@@ -168,6 +169,12 @@ def test_labels_with_a_zone_keep_it_across_a_change_of_the_clocks():
     labels = pd.date_range(end="2024-03-30", periods=20, tz="Europe/Berlin")
     frame = gof.forecast(gof.Curves(noise(20, 24), labels=labels, duration="1D")).to_frame()
     assert frame.index.tolist() == pd.date_range("2024-03-31", periods=23, freq="h", tz="Europe/Berlin").tolist()
+
+
+def test_a_morning_in_another_zone_is_put_on_the_clock_of_the_curves():
+    series = demand(30).tz_localize("Europe/Berlin")[:-14]
+    ahead = gof.forecast(series[:-10], so_far=series[-10:].tz_convert("UTC"))
+    assert_array_equal(ahead.mean, gof.forecast(series).mean)
 
 
 def test_three_ways_to_give_the_morning_agree_and_help():

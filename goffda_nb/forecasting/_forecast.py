@@ -158,7 +158,7 @@ def forecast(
     >>> buoy = gof.load_buoy()[:120]
     >>> tomorrow = gof.forecast(buoy)
     >>> tomorrow.to_frame().index[0]
-    Timestamp('2016-06-14 00:00:00')
+    Timestamp('2016-06-14 00:00:00+0000', tz='UTC')
     >>> len(gof.forecast(buoy[:-1], so_far=buoy.values[-1, :20]).to_frame())
     28
     """

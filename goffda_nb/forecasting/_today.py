@@ -42,8 +42,10 @@ def _by_time(curves: Curves, series: pd.Series, times: pd.DatetimeIndex) -> tupl
         _, step, monthly = ticks_of(dates)
         span = (times.max() - dates[-1]) / pd.Timedelta(microseconds=1)
         coming = next_labels(curves, min(int(span / step / (MONTH if monthly else 1)) + 2, 400))
-    if (grid := point_times(curves, coming)) is None:
+    if not isinstance(grid := point_times(curves, coming), pd.DatetimeIndex):
         raise InputError("so_far has timestamps, but the points of these curves have none. Pass so_far.to_numpy().")
+    if grid.tz and getattr(series.index, "tz", None):
+        times = series.index.tz_convert(grid.tz).tz_localize(None)
     real = np.flatnonzero(grid.notna())
     places = grid[real].tz_localize(None).get_indexer(times)
     if (places < 0).any() or not times.is_unique:
@@ -74,7 +76,7 @@ def where_data_end(curves: Curves, so_far: Any) -> tuple[Curves, Any, Array]:
         raise InputError(f"so_far must be one row of finite numbers, with NaN for gaps. Its shape is {values.shape}.")
     indexed = isinstance(so_far, pd.Series | pd.DataFrame) and 0 < len(so_far) == len(values)
     if indexed and (times := as_dates(so_far.index)) is not None:
-        label, values = _by_time(curves, pd.Series(values), times)
+        label, values = _by_time(curves, pd.Series(values, so_far.index), times)
     values = values[: len(np.trim_zeros(~np.isnan(values), "b"))]
     if len(values) >= len(curves.grid):
         raise InputError(

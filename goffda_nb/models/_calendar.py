@@ -82,13 +82,7 @@ def next_labels(curves: Curves, steps: int) -> pd.Index:
     return pd.Index([f"+{step}" for step in range(1, steps + 1)])
 
 # %% ../../nbs/models/30_calendar.ipynb #fd3324cf
-def point_times(curves: Curves, labels: pd.Index) -> pd.Index | None:
-    """The time of every point of the curves with these labels, end to end. NaT is a point past its period's end."""
-    if labels.dtype.kind not in "mM":
-        return None
-    if zone := getattr(labels, "tz", None):  # the grid is on the wall clock, which skips an hour in spring
-        wall = point_times(curves, labels.tz_localize(None))
-        return None if wall is None else wall.tz_localize(zone, ambiguous=np.ones(len(wall), bool), nonexistent="NaT")
+def _wall_times(curves: Curves, labels: pd.Index) -> pd.Index | None:
     if curves.axis is not None and curves.axis.offsets is not None:
         parts: list[Any] = [curves.axis.times(label) for label in labels]
     elif len(curves.grid) == 1:
@@ -100,3 +94,11 @@ def point_times(curves: Curves, labels: pd.Index) -> pd.Index | None:
     else:
         return None
     return parts[0].append(parts[1:])
+
+
+def point_times(curves: Curves, labels: pd.Index) -> pd.Index | None:
+    """The time of every point of the curves with these labels, end to end, or NaT for a point that will not occur."""
+    if not isinstance(labels, pd.DatetimeIndex):
+        return _wall_times(curves, labels) if labels.dtype.kind == "m" else None
+    times, zone = _wall_times(curves, labels.tz_localize(None)), labels.tz or (curves.axis and curves.axis.zone)
+    return None if times is None else times.tz_localize(zone, ambiguous=np.ones(len(times), bool), nonexistent="NaT")

@@ -66,7 +66,7 @@ class Forecast(Result):
     labels : tuple of str
         The date or label of each curve ahead.
     times : pandas.Index or None
-        The time of each point of `mean.ravel()`, on the data's own clock, if the curves had times.
+        The time of each point of `mean.ravel()`, in the data's own time zone, if the curves had times.
     known : int
         How many points of the first curve had already been seen. There the forecast and its bands equal the data.
     record : tuple of dict
@@ -105,7 +105,7 @@ class Forecast(Result):
 
     @property
     def times(self) -> pd.Index | None:
-        """The time of each point of `mean.ravel()`, or None. NaT is a point past the end of a short month."""
+        """The time of each point of `mean.ravel()`, or None. NaT is a point that will not occur."""
         if not self.stamps:
             return None
         if "days" in self.stamps[0]:
@@ -170,13 +170,18 @@ def _values(forecast: Forecast) -> Table:
     rows = []
     for at, step, *values in frame[["step", "mean", "lower", "upper"]].itertuples():
         when = f"{label_text(at[0])}, point {format_number(at[1])}" if isinstance(at, tuple) else label_text(at)
-        if isinstance(at, pd.Timestamp) and not whole_days:
-            when = str(at.tz_localize(None)).removesuffix(":00")
+        if isinstance(at, pd.Timestamp):
+            when = str(at.date()) if whole_days else str(at.tz_localize(None)).removesuffix(":00")
         mean, lower, upper = (format_number(value, digits) for value in values)
         past = [f"{forecast.record[step - 1]['ratio']:.2f}"] if several and forecast.record else []
         rows.append([when, mean, f"{lower} to {upper}", *past])
     band = f"{100 * forecast.level:g}% {forecast.settings['band']} band"
-    header = ["Time" if forecast.stamps else "Curve", "Forecast", band, "Past error / naive"]
+    header = [
+        f"Time ({forecast.zone})" if forecast.zone else "Time" if forecast.stamps else "Curve",
+        "Forecast",
+        band,
+        "Past error / naive",
+    ]
     return Table(rows, header[: len(rows[0])])
 
 

@@ -29,7 +29,8 @@ def _mark_curves(ax: Any, forecast: Forecast, within: Array) -> None:
     if not forecast.labels or (forecast.labels[0].lstrip("+").isdecimal() and not axis):
         label(ax, x="time from the end of the whole curves, in curves")
         return
-    starts, skip = np.arange(len(names)) - len(forecast.history), -(-len(names) // 4)
+    room = max(int(ax.get_position().width * ax.figure.bbox.width / ax.figure.dpi / 0.85), 3)  # dates that fit across
+    starts, skip = np.arange(len(names)) - len(forecast.history), -(-len(names) // room)
     shown = starts % skip == 0
     names = [name[:19].removesuffix(":00").replace(" ", "\n") for name in np.array(names)[shown]]
     if axis and axis.unit == "clock" and skip == 1:
