@@ -21,10 +21,10 @@ if TYPE_CHECKING:
     from goffda_nb.diffusions._model_report import check_model as check_model
     from goffda_nb.diffusions._model_search import ModelSearch as ModelSearch
     from goffda_nb.diffusions._model_search import find_model as find_model
+    from goffda_nb.diffusions._check_ou import check_ou as check_ou
     from goffda_nb.diffusions._ou_fit import OUFit as OUFit
     from goffda_nb.diffusions._ou_fit import fit_ou as fit_ou
     from goffda_nb.diffusions._ou_report import OUReport as OUReport
-    from goffda_nb.diffusions._ou_report import check_ou as check_ou
     from goffda_nb.diffusions._ou_test import OUTestResult as OUTestResult
     from goffda_nb.diffusions._ou_test import ou_test as ou_test
     from goffda_nb.diffusions._passage import Passage as Passage
@@ -35,6 +35,7 @@ if TYPE_CHECKING:
     from goffda_nb.diffusions._simulate_sde import simulate_radial_ou as simulate_radial_ou
     from goffda_nb.diffusions._simulate_sde import simulate_sde as simulate_sde
     from goffda_nb.diffusions._user_model import Diffusion as Diffusion
+    from goffda_nb.diffusions._spread import check_spread as check_spread
     from goffda_nb.files._examples import load_buoy as load_buoy
     from goffda_nb.files._examples import load_fx as load_fx
     from goffda_nb.files._frames import split_series as split_series

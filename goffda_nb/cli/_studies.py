@@ -23,7 +23,9 @@ def _text(title: str, table: Any, label: str) -> str:
     from goffda_nb.core._summary import Block, Heading, Summary, Table, listed
 
     long = [name for name in ("error", "notes") if name in table]
-    cells = table.drop(columns=long).astype(object)
+    cells = table.drop(
+        columns=[*long, *(name for name in ("curves", "points") if name in table and table[name].isna().all())]
+    ).astype(object)
     text = cells.map(lambda cell: f"{cell:.4g}" if isinstance(cell, float) else str(cell)).mask(cells.isna(), "")
     blocks: list[Block] = [Table(text.to_numpy().tolist(), list(text.columns))]
     for name in long:
@@ -57,15 +59,17 @@ def _screen(arguments: argparse.Namespace) -> None:
         "n_jobs": arguments.jobs,
         "scheduler": arguments.scheduler,
     }
-    table = goffda_nb.screen(files, arguments.test, read_options=input_options(arguments), **options)
+    test = "reversion" if arguments.pairs and arguments.test == "check_ou" else arguments.test
+    table = goffda_nb.screen(files, test, pairs=arguments.pairs, read_options=input_options(arguments), **options)
     tested = table["pvalue"].count()
     if not tested:
         raise ValueError(f"No series could be tested. {table['name'][0]}: {table['error'][0]}")
     _tell_by_series(table.attrs["warnings"])
-    counts = f"{table['reject'].sum()} of {tested} series rejected, allowing for false discoveries"
+    counts = f"{table['reject'].sum()} of {tested} {'pairs' if arguments.pairs else 'series'} "
+    counts += f"{'revert' if test == 'reversion' else 'rejected'}, allowing for false discoveries"
     if undecided := tested - table["reject"].count():
         counts += f"; no verdict on {undecided}, for want of resamples"
-    print(_text(f"{arguments.test}: {counts} (seed {table.attrs['seed']})", table.drop(columns="seed"), "name"))
+    print(_text(f"{test}: {counts} (seed {table.attrs['seed']})", table.drop(columns="seed"), "name"))
     if failure := f"{table.attrs['stopped']} {table.attrs['unwritten']}".strip():
         raise OSError(failure)
 
@@ -93,9 +97,12 @@ def _command(commands: Any, name: str, purpose: str, run: Any) -> argparse.Argum
 
 def register(commands: Any) -> None:
     """Add these commands to the parser's subcommands."""
-    screen = _command(commands, "screen", "Test many files, with p-values adjusted for false discoveries.", _screen)
+    screen = _command(
+        commands, "screen", "Test or rank many series, with p-values adjusted for false discoveries.", _screen
+    )
     screen.add_argument("files", metavar="FILES", nargs="+")
-    screen.add_argument("--test", default="check_ou", help="check_ou (default), ou (the two stages alone), arh or kr")
+    screen.add_argument("--test", default="check_ou", help="check_ou (default), reversion (a ranking), ou, arh or kr")
+    screen.add_argument("--pairs", action="store_true", help="rank the spread of every pair by reversion")
     screen.add_argument("--order", metavar="Z", type=int, help="for arh and kr (default: 1)")
     add_resampling_flags(screen)
     add_input_flags(screen)

@@ -7,7 +7,6 @@ __all__ = ['find_suspects', 'suspects_in', 'set_aside', 'place_in', 'name_suspec
 
 # %% ../../nbs/data/20_suspects.ipynb #5bb57142
 import copy
-import datetime
 from collections.abc import Callable
 
 import numpy as np
@@ -15,7 +14,7 @@ import pandas as pd
 
 from ..core._summary import counted, listed
 from ..core._validation import Array, InputError
-from ._curves import Curves, fill_gaps
+from ._curves import Curves, fill_gaps, label_text
 
 # %% ../../nbs/data/20_suspects.ipynb #8ba61a3e
 def find_suspects(values: Array) -> Array:
@@ -61,9 +60,10 @@ def set_aside(curves: Curves, positions: Array) -> Curves:
 def place_in(curves: Curves, position: int) -> str:
     """Where a value is: its time, or else its curve and point."""
     row, column = divmod(int(position), len(curves.grid))
-    if isinstance(curves.labels, pd.DatetimeIndex) and curves.duration == datetime.timedelta(days=1):
-        return str((curves.labels[row] + curves.duration * column / len(curves.grid)).round("s"))
-    label = str(curves.labels[row]).removesuffix(" 00:00:00")
+    times = curves.axis.times(curves.labels[row]) if curves.axis else None
+    if times is not None and not pd.isna(times[column]):
+        return label_text(times[column])
+    label = label_text(curves.labels[row])
     return f"curve {label}, point {column}" if len(curves.grid) > 1 else f"row {label}"
 
 

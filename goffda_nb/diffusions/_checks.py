@@ -72,8 +72,9 @@ def check_table(tests: Sequence[TestResult]) -> Table:
     def words(test: TestResult) -> str:
         if not test.reject:
             return test.finding.split(", and the largest")[0] if test.details.get("check") in _NEUTRAL else ""
-        doubt = "" if test.details.get("survives", True) else "; the other faults may explain this"
-        return (test.finding or test.alternative) + doubt
+        if not test.details.get("survives", True):
+            return "may be a side effect: it does not show once the other faults are allowed for"
+        return test.finding or test.alternative
 
     rows = [("FAILS" if test.reject else "passes", test.name, test._p_is(), words(test)) for test in tests]
     return Table(rows, failing=[k for k, test in enumerate(tests) if test.reject])

@@ -42,15 +42,17 @@ def level_effect(path: Path, steps: Steps, pull: Pull) -> LevelEffect | None:
     positive, m = bool(levels.min() > 0), path.curves.shape[1]
     size = m * -(-12 // m) if path.natural and len(path.curves) >= MIN_CURVES else 12
     window = np.flatnonzero(path.sampling.counted.ravel())[1:] // size
-    counts, squares, level = (
+    counts, shocks, squares, level = (
         np.bincount(window, each * steps.usable)
-        for each in (1, pull.shocks**2 / steps.lengths, np.log(levels) if positive else levels)
+        for each in (1, pull.shocks, pull.shocks**2 / steps.lengths, np.log(levels) if positive else levels)
     )
     moved = np.bincount(window, np.diff(steps.values) * steps.usable != 0)
     kept = (counts >= counts.max() / 2) & (moved > 0) & (squares > 0)
     if kept.sum() < 8:
         return None
     y, x = np.diff(np.log(squares[kept] / counts[kept]) / 2), np.diff(level[kept] / counts[kept])
+    push = np.diff(shocks[kept] / counts[kept])
+    x, y = (each - push * (push @ each) / (push @ push + 1e-300) for each in (x, y))
     if not x.any():
         return None
     starts = even_starts(len(x), max(len(x) // 3, 4))

@@ -14,6 +14,7 @@ from typing import Any
 import numpy as np
 
 from ..core._validation import Array
+from ..data._curves import axes_of
 from ._increment_statistics import LAGS, persistence, squares_of
 from ._path import Path
 
@@ -150,5 +151,5 @@ def increment_findings(path: Path, e: Array, name: str) -> dict[str, Finding]:
         "serial": ("lag, in steps", "correlation"),
     }
     for check, finding in found.items():
-        finding.details.update(check=check, model=name, axis_names=axes[check])
+        finding.details.update(check=check, model=name, axis_names=axes[check], curve_axes=axes_of(path.curves))
     return found

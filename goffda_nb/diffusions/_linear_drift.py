@@ -16,11 +16,8 @@ from ..inference._results import Resampling
 _CUTS = np.linspace(0.02, 0.98, 30)
 
 # %% ../../nbs/diffusions/26_linear_drift.ipynb #cbdaa2ec
-_EXCESS = 0.0
-
-
-def _block_sums(steps: Steps, pull: Pull) -> tuple[Array, Array]:
-    """The marked sum of the shocks in each block and below each cut, and the interval that each step lies in."""
+def _block_sums(steps: Steps, pull: Pull) -> Array:
+    """The marked sum of the shocks in each block and below each cut."""
     w, z, x, count = steps.weights, steps.instrument(), steps.values[:-1], len(steps.weights)
     order = np.argsort(z)
     cuts = np.unique(z[order][np.searchsorted(w[order].cumsum(), _CUTS * w.sum())])
@@ -33,16 +30,16 @@ def _block_sums(steps: Steps, pull: Pull) -> tuple[Array, Array]:
         np.bincount(block * (len(cuts) + 1) + bins, marked, blocks * (len(cuts) + 1)).reshape(blocks, -1).cumsum(axis=1)
     )
     along = np.bincount(block, marked * z, blocks) / (mass @ (z * x))
-    return below[:, :-1] - np.outer(below[:, -1], share) - np.outer(along, tilt), bins
+    return below[:, :-1] - np.outer(below[:, -1], share) - np.outer(along, tilt)
 
 
 def drift_statistic(steps: Steps, pull: Pull, resampling: Resampling) -> tuple[float, Array]:
     """The statistic, and its draws under a linear pull."""
-    sums, _ = _block_sums(steps, pull)
+    sums = _block_sums(steps, pull)
     errors = np.sqrt((sums**2).sum(axis=0))
     sums = sums * (errors > 1e-9 * np.abs(steps.weights * pull.shocks).max()) / (errors + 1e-300)
     generator, parts = stream(resampling.seed, 7), blocks(resampling.n_resamples, 2000)
     signs = (2.0 * generator.integers(2, size=(part.stop - part.start, len(sums)), dtype=np.int8) - 1 for part in parts)
     null = np.concatenate([((each @ sums) ** 2).mean(axis=1) for each in signs])
     span = max(-pull.slope * steps.usable.sum() - 5, 0)
-    return float((sums.sum(axis=0) ** 2).mean()), null * (1 + _EXCESS / (1 + span / 10))
+    return float((sums.sum(axis=0) ** 2).mean()), null * (1 + 0.2 / (1 + span / 20))

@@ -21,8 +21,8 @@ import pandas as pd
 from ..core._notes import as_notes, find_note
 from ..core._summary import counted
 from ..core._validation import Array, InputError, check_real
-from ..data._clock import DAY, SECOND, as_index, check_span, instants, spell, wall_clock
-from ..data._curves import Curves, describe
+from ..data._clock import DAY, SECOND, as_index, check_span, spell, wall_clock
+from ..data._curves import Curves, describe, label_text
 from ..data._samples import MIN_CURVES, check_varies
 from ..data._split import cut_series, prepare_values
 from ..data._suspects import check_fill_values, place_in, set_aside
@@ -84,9 +84,7 @@ class Path:
         if self.times is None:
             return place_in(self.curves, position)
         time = self.times[min(position, len(self.times) - 1)]
-        if isinstance(self.times, pd.TimedeltaIndex):
-            return f"{time.total_seconds():g} s"
-        return str(time).removesuffix(" 00:00:00") if isinstance(self.times, pd.DatetimeIndex) else f"index {time}"
+        return label_text(time) if self.times.dtype.kind in "mM" else f"index {time}"
 
     def with_values(self, values: Array) -> "Path":
         """The same path through other values."""
@@ -122,7 +120,7 @@ def _in_rows(values: Array, joined: Array, times: pd.Index, name: str, notes: li
     )
     about = f"{name}: " * bool(name) + counted(count, "value")
     if isinstance(times, pd.DatetimeIndex):
-        about += ", " + " to ".join(str(times[end]).removesuffix(" 00:00:00") for end in (0, -1))
+        about += ", " + " to ".join(label_text(times[end]) for end in (0, -1))
     per_row = m * time.pop("per_step", 1.0)
     return Path(curves, sampling, about, per_row=per_row, natural=False, times=times, **time)
 
@@ -134,11 +132,9 @@ def _irregular(spacing: Array) -> bool:
 
 
 def _timed(series: pd.Series, name: str, notes: list[str]) -> Path:
-    elapsed = isinstance(series.index, pd.TimedeltaIndex)
-    stamped = series.set_axis(pd.Timestamp(0) + series.index) if elapsed else series
-    spacing = np.diff(np.unique(instants(stamped.index.dropna())))
-    line = timeline(stamped, None, DAY, max(int(np.median(spacing)), 1) if _irregular(spacing) else None, notes)
-    wall, values, step = line.wall, line.values, line.step
+    spacing = np.diff(np.unique(series.index.dropna().as_unit("us").asi8))
+    line = timeline(series, None, DAY, max(int(np.median(spacing)), 1) if _irregular(spacing) else None, notes)
+    wall, values, step, elapsed = line.wall, line.values, line.step, line.elapsed
     gaps = np.diff(wall if step >= DAY else wall - line.ahead, prepend=wall[0])
     weekdays = np.bincount((wall // DAY + 3) % 7, minlength=7)
     trading = step == DAY and not elapsed and weekdays.min() < weekdays.max() / 4
@@ -149,10 +145,10 @@ def _timed(series: pd.Series, name: str, notes: list[str]) -> Path:
     if elapsed:
         time: dict[str, Any] = {
             "unit": "second",
-            "per_step": length / SECOND,
+            "per_step": length * line.tick / SECOND,
             "duration": datetime.timedelta(seconds=1),
         }
-        return _in_rows(values, joined, pd.to_timedelta(wall, unit="us"), name, notes, **time)
+        return _in_rows(values, joined, pd.to_timedelta(wall * line.tick, unit="us"), name, notes, **time)
     unit = "trading day" if trading else spell(step)[2:] if line.own_step and spell(step)[:2] == "1 " else "step"
     times = as_index(wall)
     return _in_rows(values, joined, times, name, notes, unit=unit, duration=datetime.timedelta(microseconds=length))
@@ -196,7 +192,7 @@ def _is_one_series(data: Any) -> bool:
 def as_path(data: Any, dt: Any = None) -> Path:
     """Any series as a `Path`. `dt` is the length of a step: a number in the caller's unit, or a duration."""
     if isinstance(data, Path):
-        return data
+        return _with_step(data, dt)
     if isinstance(data, Curves | str | os.PathLike) or hasattr(data, "data_matrix") or not _is_one_series(data):
         path = _from_curves(as_curves(data, "The series"))
     else:
@@ -212,6 +208,10 @@ def as_path(data: Any, dt: Any = None) -> Path:
         screen_codes(observed, (), notes)
         path = path.with_values(path.values)
         path.curves.notes = as_notes(notes)
+    return _with_step(path, dt)
+
+
+def _with_step(path: Path, dt: Any) -> Path:
     if dt is None:
         return path
     step = path.sampling.mean_step

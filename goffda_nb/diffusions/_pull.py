@@ -93,7 +93,8 @@ def _past_variance(shocks: Array, usable: Array) -> Array:
     for square, share in zip(squares.tolist(), (2 * counts / span).tolist(), strict=True):
         found.append(variance + floor)
         variance += share * (min(square, 12 * found[-1]) - variance)
-    return np.repeat(found, cell)[: len(shocks)]
+    logs = np.log(found)
+    return np.repeat(np.exp(logs * max(0.0, 1 - 3 / span / (logs.var() + 1e-12))), cell)[: len(shocks)]
 
 # %% ../../nbs/diffusions/24_pull.ipynb #c061bc88
 def _t_squared(e: Array, squares: Array, lag: int) -> float:

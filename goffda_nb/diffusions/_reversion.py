@@ -7,7 +7,7 @@ __all__ = ['StandIn', 'Reversion']
 
 # %% ../../nbs/diffusions/25_reversion.ipynb #2cfbe535
 import math
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from typing import Self
 
@@ -19,6 +19,16 @@ from ._ou_path import FASTEST
 from ._path import Path
 from ._pull import Pull, Steps, block_error, estimate_pull, even_starts, steps_of
 from ..inference._results import Resampling
+
+# %% ../../nbs/diffusions/25_reversion.ipynb #d84d385d
+def _from_past_mean(levels: Array, weights: Array) -> Array:
+    """Each level less the weighted mean of those up to it, times its weight. Time runs along the first axis."""
+    return weights * (levels - (weights * levels).cumsum(axis=0) / np.maximum(weights.cumsum(axis=0), 1e-20))
+
+
+def _larger(t: Array | float, scores: Array) -> Array:
+    """The statistic, from t at b = 0 and from the blocks' scores about the past mean."""
+    return np.maximum(-t - 1.2, -scores.sum(axis=0) / np.sqrt((scores**2).sum(axis=0) + 1e-30))
 
 # %% ../../nbs/diffusions/25_reversion.ipynb #a1bf955d
 @dataclass(frozen=True)
@@ -34,47 +44,55 @@ class StandIn:
 
     @classmethod
     def of(cls, steps: Steps, pull: Pull, hedge: Array | None = None) -> Self:
-        """Sum the shocks over stretches. `hedge` holds the other price of a spread, at each of `steps.values`."""
+        """Sum the shocks over stretches. `hedge` holds the other price of a spread, over the same time."""
         count = len(steps.weights)
         starts = even_starts(count, pull.blocks * min(-(-128 // pull.blocks), count // pull.blocks))
         seen, unseen = (np.add.reduceat(each, starts) for each in (pull.shocks, np.diff(steps.values) * ~steps.usable))
         weights = np.add.reduceat(steps.weights, starts) / np.diff(starts, append=count)
         if hedge is not None:
-            hedge = hedge[np.append(starts, count)]
-            hedge = (hedge - hedge.mean()) / (hedge.std() or 1)
+            hedge = hedge[np.append(starts, count) * (len(hedge) - 1) // count]
+            hedge = ((hedge - hedge.mean()) / (hedge.std() or 1)).astype(np.float32)
             moves = np.diff(hedge)
             seen = seen - moves * (moves @ seen) / (moves @ moves + 1e-300)
+        weights = (weights / weights.sum()).astype(np.float32)
         size = math.sqrt(seen @ seen / len(seen)) or 1.0
         return cls(seen / size, unseen / size, weights, pull.blocks, float(steps.values[0]) / size, hedge)
 
-    def statistics(self, spans: Array, generator: np.random.Generator, count: int) -> Array:
-        """`count` draws of t, in a row for each value of κT in `spans`."""
+    def paths(self, spans: Array, generator: np.random.Generator, count: int) -> Iterator[tuple[Array, Array]]:
+        """For each κT in `spans`: the level before each step and its shock, with a column for each draw."""
         size = len(self.seen)
-        signs = np.unpackbits(
+        bits = np.unpackbits(
             generator.integers(256, size=(2, size, -(-count // 8)), dtype=np.uint8), axis=2, count=count
         )
-        seen, unseen = (2 * signs.astype(np.float32) - 1) * np.float32([self.seen, self.unseen])[:, :, None]
+        seen = (2 * bits[0] - np.float32(1)) * self.seen.astype(np.float32)[:, None]
         hidden = min(float(self.unseen @ self.unseen) / size, 10.0)
-        decay = np.exp(-spans / size).astype(np.float32)[:, None]
-        across, x = decay**hidden, np.empty((size + 1, len(spans), count), np.float32)
-        x[0] = self.start * (spans > 0)[:, None]
-        shifts = across * seen[:, None] + unseen[:, None] if hidden else seen[:, None]
-        for k in range(size):
-            np.multiply(x[k], decay * across, out=x[k + 1])
-            x[k + 1] += shifts[k]
-        return np.array([self._t(x[:, row], seen, float(decay[row, 0]) - 1) for row in range(len(spans))])
+        unseen = (2 * bits[1] - np.float32(1)) * self.unseen.astype(np.float32)[:, None] if hidden else 0
+        ages = np.subtract.outer(np.arange(size + 1), np.arange(1, size + 1))
+        for rate in (spans / size).tolist():
+            fading = np.exp(-rate * (1 + hidden) * np.arange(size + 1)).astype(np.float32)
+            x = np.where(ages >= 0, fading[ages], np.float32(0)) @ (math.exp(-rate * hidden) * seen + unseen)
+            x += self.start * (rate > 0) * fading[:, None]
+            shocks = seen
+            if self.hedge is not None:
+                ratios = self.hedge @ x / (self.hedge @ self.hedge + 1e-30)
+                shocks = seen - np.outer(np.diff(self.hedge) - math.expm1(-rate) * self.hedge[:-1], ratios)
+                x -= np.outer(self.hedge, ratios)
+            yield x[:-1], shocks
 
-    def _t(self, x: Array, shocks: Array, slope: float) -> Array:
-        if self.hedge is not None:
-            ratios = self.hedge @ x / (self.hedge @ self.hedge + 1e-300)
-            shocks = shocks - np.outer(np.diff(self.hedge) - slope * self.hedge[:-1], ratios)
-            x = x - np.outer(self.hedge, ratios)
-        w = (self.weights / self.weights.sum()).astype(np.float32)
-        x, shocks = ((each - w @ each).reshape(self.blocks, -1, x.shape[1]) for each in (x[:-1], shocks))
-        z = x * w.reshape(self.blocks, -1, 1)
-        scores, leverage = np.einsum("bkn,bkn->bn", z, shocks), np.einsum("bkn,bkn->bn", z, x) + 1e-20
+    def _by_block(self, first: Array, second: Array) -> Array:
+        return np.einsum("bkn,bkn->bn", *(each.reshape(self.blocks, -1, each.shape[1]) for each in (first, second)))
+
+    def t(self, x: Array, shocks: Array) -> Array:
+        """t at the true slope, for each draw."""
+        x, shocks = x - self.weights @ x, shocks - self.weights @ shocks
+        z = x * self.weights[:, None]
+        scores, leverage = self._by_block(z, shocks), self._by_block(z, x) + 1e-20
         miss = scores.sum(axis=0) / leverage.sum(axis=0)
         return miss / (block_error(scores - miss * leverage, leverage) + 1e-20)
+
+    def statistic(self, x: Array, shocks: Array) -> Array:
+        """The statistic of the test of reversion, for each draw."""
+        return _larger(self.t(x, shocks), self._by_block(_from_past_mean(x, self.weights[:, None]), shocks))
 
 # %% ../../nbs/diffusions/25_reversion.ipynb #fc295d4d
 _SPANS = np.array([0, 2, 5, 10, 18, 32, 64.0])
@@ -91,26 +109,29 @@ class Reversion:
     @classmethod
     @serial_blas
     def of(cls, path: Path, hedge: Array | None = None) -> Self:
-        """Estimate the pull. For a spread, `hedge` is the other price, flat like `path.values`."""
+        """Estimate the pull. For a spread, `hedge` is the other price, over the same time."""
         steps = steps_of(path)
         pull = estimate_pull(steps)
-        return cls(
-            steps, pull, StandIn.of(steps, pull, None if hedge is None else hedge[path.sampling.counted.ravel()])
-        )
+        return cls(steps, pull, StandIn.of(steps, pull, hedge))
 
     @property
     def statistic(self) -> float:
-        """How many standard errors the pull is from none at all."""
-        return -self.pull.slope / self.pull.error
+        """The evidence of a pull, roughly in standard errors."""
+        steps, w = self.steps, self.steps.weights
+        scores = _from_past_mean(steps.instrument(), w) * np.diff(steps.values)
+        return float(
+            _larger(self.pull.slope / self.pull.error, np.add.reduceat(scores, even_starts(len(w), self.pull.blocks)))
+        )
 
     @serial_blas
     def null(self, resampling: Resampling) -> Array:
         """`statistic` on random walks with the same noise."""
         draws = (
-            self.stand_in.statistics(_SPANS[:1], stream(resampling.seed, 6, part.start), part.stop - part.start)[0]
-            for part in blocks(resampling.n_resamples, 2000)
+            self.stand_in.statistic(*walks)
+            for part in blocks(resampling.n_resamples, 1000)
+            for walks in self.stand_in.paths(_SPANS[:1], stream(resampling.seed, 6, part.start), part.stop - part.start)
         )
-        return -np.concatenate(list(draws)).astype(float)
+        return np.concatenate(list(draws)).astype(float)
 
     @serial_blas
     def rates(self, probabilities: Sequence[float]) -> list[float]:
@@ -119,7 +140,7 @@ class Reversion:
             int(self.steps.usable.sum()),
             _SPANS[: 1 + int((_SPANS[1:] <= len(self.stand_in.seen) / 2).sum())],
         )
-        draws = np.sort(self.stand_in.statistics(spans, stream(0, 6), 1000), axis=1)
+        draws = np.sort([self.stand_in.t(*each) for each in self.stand_in.paths(spans, stream(0, 6), 1000)], axis=1)
         far = np.geomspace(spans[-1] * 1.2, count * FASTEST, 60)
         fading = draws[-1, 500] * (np.sqrt(spans[-1] / far) - 1)
         slopes, found = np.expm1(-np.append(spans, far) / count), []

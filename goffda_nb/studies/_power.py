@@ -25,7 +25,7 @@ import goffda_nb
 from ..core._summary import counted
 from ..core._threads import blocks
 from ..core._validation import InputError, Seed, check_int, check_real, check_seed, stream
-from ..diffusions._ou_report import TESTS
+from ..diffusions._check_ou import TESTS
 from ..inference._results import check_resampling
 from ._checkpoints import Checkpoint
 from ._fingerprints import Fingerprints

@@ -14,10 +14,10 @@ import numpy as np
 
 from ..core._validation import Array, stream
 from ..data._curves import Curves
+from ..diffusions._check_ou import TESTS, report_null
 from ..diffusions._increment_statistics import increment_statistics
 from ..diffusions._ou_fit import fit_ou
 from ..diffusions._ou_path import Parameters
-from ..diffusions._ou_report import TESTS, report_null
 from ..diffusions._ou_test import SecondStage, first_stage
 from ..diffusions._simulate_sde import simulate_ou
 from ..inference._kr_test import kr_test

@@ -17,7 +17,7 @@ import pandas as pd
 
 import goffda_nb
 from ..core._validation import InputError, Seed, check_choice, check_int, check_seed
-from ..diffusions._ou_report import check_ou
+from ..diffusions._check_ou import check_ou
 from ..diffusions._ou_test import ou_test
 from ..files._examples import FX_CHECKSUMS, load_fx
 from . import _procedures as procedures
@@ -97,7 +97,7 @@ def _exchange_rates(pairs: Sequence[str], n_resamples: int, seed: int) -> pd.Dat
     rows = []
     for pair in pairs:
         curves = load_fx(pair)
-        report = check_ou(curves, n_resamples=n_resamples, rng=seed)
+        report: Any = check_ou(curves, n_resamples=n_resamples, rng=seed)
         compat: Any = ou_test(curves, n_resamples=n_resamples, compat="goffda", rng=seed)
         for name, result in ("compat", compat), ("default", report):
             rows += [(pair, "stage 1", len(curves), name, result.stage1.pvalue)]

@@ -10,6 +10,7 @@ import functools
 import inspect
 import os
 from collections.abc import Callable, Mapping
+from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
@@ -18,98 +19,97 @@ import pandas as pd
 from ..core._notes import as_notes, find_note, warn, warning, warnings_in
 from ..core._summary import listed
 from ..core._validation import InputError, Seed, check_choice, check_int
-from ..core._writing import Output, check_outputs, csv_text, file_identity, printable, write_output
+from ..core._writing import Output, check_outputs, csv_text, printable, write_output
 from ..data._curves import Curves
-from ..diffusions._ou_report import OUReport, check_ou, cycle_words
+from ..diffusions._check_ou import check_ou, reversion_test
+from ..diffusions._ou_fit import OUFit, fit_prepared
+from ..diffusions._ou_report import OUReport
 from ..diffusions._ou_test import OUTestResult, ou_test
-from ..files._frames import split_series
-from ..files._inputs import as_curves, holds_one_series
-from ..files._read import read_curves
+from ..diffusions._path import Path, as_path
+from ..diffusions._prepared import Prepared
+from ..diffusions._spread import prepare_spread
+from ..files._frames import as_series
+from ..files._inputs import as_curves
 from ..inference._kr_test import kr_test
 from ..inference._linear_tests import arh_test
 from ..inference._results import TestResult, check_resampling
 from ..models._linear import FitOptions
+from ._sources import READING, Item, Pair, distinct, named, opened, pairs_of, shaped, within
 from ._workers import WorkersLost, error_text, pvalue_of, run_tasks
 
-TESTS: dict[str, Callable[..., Any]] = {"check_ou": check_ou, "ou": ou_test, "arh": arh_test, "kr": kr_test}
-_READING, _SPLITTING = (list(inspect.signature(each).parameters)[1:] for each in (read_curves, split_series))
-
 # %% ../../nbs/studies/03_screen.ipynb #211e98f2
-def _named(many: Any) -> list[tuple[str, Any]]:
-    if isinstance(many, pd.DataFrame):
-        times = [name for name, dtype in many.dtypes.items() if dtype.kind == "M"]
-        many = many.set_index(times[0]) if times and not isinstance(many.index, pd.DatetimeIndex) else many
-    if isinstance(many, Mapping | pd.DataFrame):
-        return [(str(name), source) for name, source in many.items()]
-    if not isinstance(many, str | os.PathLike) and (isinstance(many, pd.Series) or not np.iterable(many)):
-        raise InputError(f"screen needs a list of files or series, a dict or a DataFrame, got {type(many).__name__}.")
-    sources = [many] if isinstance(many, str | os.PathLike) else many
-    return [
-        (os.fspath(each) if isinstance(each, str | os.PathLike) else str(getattr(each, "name", "") or k), each)
-        for k, each in enumerate(sources)
-    ]
+@dataclass(frozen=True)
+class _Ranked:
+    test: TestResult
+    fit: OUFit
+    hedge_ratio: float | None
+    notes: tuple[str, ...]
+
+    @property
+    def pvalue(self) -> float:
+        return self.test.pvalue
 
 
-def _distinct(series: list[tuple[str, Any]]) -> list[tuple[str, Any, list[str]]]:
-    """The name, source and notes of each series. A file counts once, or it would sway the adjustment of the others."""
-    found: dict[object, tuple[str, Any, list[str]]] = {}
-    for k, (given, source) in enumerate(series):
-        name, is_file = printable(given), isinstance(source, str | os.PathLike)
-        key = file_identity(source) if is_file else k
-        if key in found:
-            found[key][2].append(warning("repeated_file", f"This file was given again, as {name}, and counts once."))
-        else:
-            found[key] = name, os.path.abspath(os.path.expanduser(source)) if is_file else source, []
-    return list(found.values())
-
-# %% ../../nbs/studies/03_screen.ipynb #37a260f3
-def _curves(source: Any, reading: dict[str, Any], notes: list[str]) -> Curves:
-    if isinstance(source, str):
-        return read_curves(source, **reading)
-    if isinstance(source, pd.Series) or holds_one_series(source) or (reading and np.ndim(source) == 1):
-        if unfit := [name for name in reading if name not in _SPLITTING]:
-            raise InputError(
-                f"This series is in memory, and read_options has {listed(unfit)}, which only a file takes."
-            )
-        return split_series(source, **reading)
-    if reading:
-        warn(
-            notes,
-            "unused_option",
-            f"These data are curves already, so read_options ({listed(list(reading))}) did not apply.",
-        )
-    return as_curves(source)
+def _reversion(data: Any, *, alpha: float, n_resamples: int, rng: int, dt: Any = None) -> _Ranked:
+    ready, ratio = (
+        prepare_spread(data.y, data.x, dt) if isinstance(data, Pair) else (Prepared.of(as_path(data, dt)), None)
+    )
+    resampling, fit = check_resampling(alpha, n_resamples, rng), fit_prepared(ready)
+    return _Ranked(reversion_test(ready, resampling), fit, ratio, fit.notes + resampling.notes())
 
 
+TESTS: dict[str, Callable[..., Any]] = {"check_ou": check_ou, "reversion": _reversion, "ou": ou_test}
+TESTS |= {"arh": arh_test, "kr": kr_test}
+
+# %% ../../nbs/studies/03_screen.ipynb #4c78acae
 def _parts(result: Any) -> dict[str, TestResult]:
     """The single tests that a result is made of."""
-    if not isinstance(result, OUReport | OUTestResult):
-        return {"": result} if isinstance(result, TestResult) else {}
-    stages = {"stage1": result.stage1, "stage2": result.stage2}
-    return {name: test for name, test in stages.items() if test} | getattr(result, "checks", {})
+    if isinstance(result, OUReport):
+        return result._tests()
+    parts = [result.stage1, result.stage2] if isinstance(result, OUTestResult) else [getattr(result, "test", result)]
+    return {str(k): part for k, part in enumerate(parts) if isinstance(part, TestResult)}
 
 
-def _row(source: Any, test: Callable[..., Any], reading: dict[str, Any]) -> dict[str, Any]:
-    row: dict[str, Any]
+def _as_tested(data: Any, test: Callable[..., Any]) -> Any:
+    if isinstance(data, Pair):
+        return data
+    if test in (check_ou, _reversion, ou_test):
+        return as_path(data)
+    try:
+        return as_curves(data)
+    except InputError:
+        if test in TESTS.values() or np.ndim(data) != 1:
+            raise
+        return as_series(data)
+
+
+def _row(source: Any, test: functools.partial[Any], reading: dict[str, Any]) -> dict[str, Any]:
     notes: list[str] = []
     try:
-        curves = _curves(source, reading, notes)
-        result = test(curves)
-        row = {"curves": len(curves), "points": len(curves.grid), "pvalue": pvalue_of(result)}
+        if isinstance(source, InputError):
+            raise source
+        if isinstance(data := opened(source, reading), dict) and data is not source:
+            return {"several": data}
+        data = _as_tested(data if isinstance(source, str | Pair) else shaped(data, reading, notes), test.func)
+        row: dict[str, Any] = {"pvalue": pvalue_of(result := test(data))}
     except Exception as error:
         return {"error": error_text(error)}
+    if isinstance(curves := data.curves if isinstance(data, Path) and data.natural else data, Curves):
+        row |= {"curves": len(curves), "points": len(curves.grid)}
     parts = _parts(result)
-    notes += getattr(result, "notes", curves.notes)
-    if hasattr(result, "fit"):
-        row |= {"kappa": result.fit.kappa, "half_life": result.fit.half_life}
+    notes += getattr(result, "notes", getattr(data, "notes", ()))
+    if isinstance(fit := getattr(result, "fit", None), OUFit):
+        row |= {"kappa": fit.kappa, "half_life": fit.half_life, "unit": fit.unit}
+    if isinstance(result, _Ranked):
+        row |= dict(zip(("half_life_lower", "half_life_upper"), result.fit.half_life_interval, strict=True))
+        row |= {"hedge_ratio": result.hedge_ratio} if isinstance(data, Pair) else {}
     if isinstance(result, OUReport):
         row |= {"mean_reverting": result.mean_reverting, "fails": " ".join(k for k, t in parts.items() if t.reject)}
-        notes += cycle_words(result.checks)[0]
     beyond = (t.statistic > t.null_distribution.max() for t in parts.values() if len(t.null_distribution))
     return row | {"notes": notes, "at_floor": any(beyond)}
 
 # %% ../../nbs/studies/03_screen.ipynb #d8fd9810
-def _bound(test: Any, options: dict[str, Any], common: dict[str, Any]) -> Callable[..., Any]:
+def _bound(test: Any, options: dict[str, Any], common: dict[str, Any]) -> functools.partial[Any]:
     if not callable(test):
         check_choice("test", test, TESTS)
         FitOptions(**{name: value for name, value in options.items() if name in FitOptions.__annotations__})
@@ -119,12 +119,18 @@ def _bound(test: Any, options: dict[str, Any], common: dict[str, Any]) -> Callab
     try:
         signature.bind_partial(None, **options)
     except TypeError as error:
-        reading = any(name in _READING for name in options)
+        reading = any(name in READING for name in options)
         hint = "Options for reading a series go in read_options" if reading else "Check the choice of test (--test)"
         raise InputError(f"The test {error}. {hint}.") from None
     return functools.partial(test, **{name: common[name] for name in common if name in signature.parameters}, **options)
 
 # %% ../../nbs/studies/03_screen.ipynb #fdef89bf
+def _adjusted(pvalues: list[float]) -> list[float]:
+    from scipy.stats import false_discovery_control  # slow to import
+
+    return list(false_discovery_control(pvalues))
+
+
 def _no_verdict(row: dict[str, Any], tested: int, alpha: float) -> str:
     """Why a series that was not rejected could not have been, if that is so."""
     if row.get("at_floor"):
@@ -137,10 +143,8 @@ def _no_verdict(row: dict[str, Any], tested: int, alpha: float) -> str:
 
 
 def _table(names: list[str], rows: list[dict[str, Any]], alpha: float) -> pd.DataFrame:
-    from scipy.stats import false_discovery_control  # slow to import
-
     tested = [row for row in rows if "pvalue" in row]
-    for row, adjusted in zip(tested, false_discovery_control([row["pvalue"] for row in tested]), strict=True):
+    for row, adjusted in zip(tested, _adjusted([row["pvalue"] for row in tested]), strict=True):
         row |= {"adjusted_pvalue": adjusted, "reject": adjusted < alpha}
         if not row["reject"] and (reason := _no_verdict(row, len(tested), alpha)):
             others = [note for note in as_notes(row["notes"]) if note.kind != "too_few_resamples"]
@@ -160,10 +164,47 @@ def _table(names: list[str], rows: list[dict[str, Any]], alpha: float) -> pd.Dat
     return table
 
 # %% ../../nbs/studies/03_screen.ipynb #5c6daff0
+@dataclass
+class _Runs:
+    """Tests items on the workers, until those are lost."""
+
+    reading: dict[str, Any]
+    n_jobs: int
+    scheduler: Any
+    lost: str = ""
+
+    def rows(self, items: list[Item], test: functools.partial[Any]) -> list[dict[str, Any]]:
+        """A row for each item, which keeps that `item`."""
+        tasks, rows = (functools.partial(_row, source, test, self.reading) for _, source, _ in items), []
+        try:
+            for row in run_tasks(tasks, len(items), "Screening", self.n_jobs, self.scheduler) if not self.lost else ():
+                rows.append(row)
+        except WorkersLost as error:
+            self.lost = str(error)
+        rows += [{"error": f"Not tested. {self.lost}", "lost": True} for _ in items[len(rows) :]]
+        found = []
+        for item, row in zip(items, rows, strict=True):
+            if "several" in row:
+                found += self.rows(within(item, row["several"], len(items) == 1), test)
+            else:
+                found.append(row | {"item": item, "notes": [*item[2], *row.get("notes", ())]})
+        return found
+
+    def settle(self, rows: list[dict[str, Any]], test: functools.partial[Any], alpha: float) -> None:
+        """Test again, with enough resamples, the rows that only their floor keeps from being rejected."""
+        tested = [row for row in rows if "pvalue" in row]
+        adjusted = _adjusted([row["pvalue"] for row in tested])
+        if stuck := [row for row, pvalue in zip(tested, adjusted, strict=True) if row["at_floor"] and pvalue >= alpha]:
+            more = functools.partial(test, n_resamples=min(int(4 * len(tested) / alpha), 10_000_000))
+            for row, again in zip(stuck, self.rows([row["item"] for row in stuck], more), strict=True):
+                row.update(again if "pvalue" in again else {})
+
+# %% ../../nbs/studies/03_screen.ipynb #15a67bd2
 def screen(
     many_series: Any,
     test: Any = "check_ou",
     *,
+    pairs: bool = False,
     alpha: float = 0.05,
     n_resamples: int = 999,
     read_options: Mapping[str, Any] | None = None,
@@ -178,10 +219,13 @@ def screen(
     Parameters
     ----------
     many_series : list, dict or DataFrame
-        Files or data, in a list or by name, or a DataFrame with a column for each series. A file given twice counts
-        once.
-    test : {"check_ou", "ou", "arh", "kr"} or callable
-        A function takes curves, and returns a p-value or a result with one.
+        Files or data, in a list or by name. A table, in a file or a pandas or polars frame, may hold many series: a
+        column for each, or a column that names them. A file given twice counts once.
+    test : {"check_ou", "reversion", "ou", "arh", "kr"} or callable
+        "reversion" ranks the series by their evidence of reversion, and `reject` then means "reverts". A function
+        takes curves, or a Series if the data have none, and returns a p-value or a result with one.
+    pairs : bool
+        Rank the spread of every pair by reversion, as `check_spread` tests it.
     alpha : float
         The share of false rejections to allow.
     n_resamples : int
@@ -211,28 +255,31 @@ def screen(
 
     Examples
     --------
+    >>> paths = {kappa: gof.simulate_ou(100, 10, kappa=kappa, sigma=1, rng=0).values.ravel() for kappa in (0, 1)}
+    >>> gof.screen(paths, "reversion", n_jobs=1, rng=0)[["name", "reject"]].values.tolist()
+    [['1', True], ['0', False]]
     >>> series = {"noise": gof.simulate_arh(80, 12, rng=0), "linked": gof.simulate_arh(80, 12, kernels=[0.8], rng=0)}
     >>> gof.screen(series, "arh", order=0, n_jobs=1, rng=0)["reject"].tolist()
     [False, True]
     """
-    resampling, series = check_resampling(alpha, n_resamples, rng), _distinct(_named(many_series))
-    if not series:
-        raise InputError("There are no series to screen.")
-    for name in read_options or ():
-        check_choice("A name in read_options", name, _READING)
+    resampling, reading = check_resampling(alpha, n_resamples, rng), dict(read_options or {})
+    for name in reading:
+        check_choice("A name in read_options", name, READING)
+    if pairs and test not in ("check_ou", "reversion"):
+        raise InputError("Pairs are tested for reversion. Leave the test out, or give 'reversion'.")
+    test = "reversion" if pairs else test
     bound = _bound(test, options, {"alpha": alpha, "n_resamples": n_resamples, "rng": resampling.seed})
-    names, sources, notes = zip(*series, strict=True)
-    check_outputs(output := Output(out, "table"), inputs=[source for source in sources if isinstance(source, str)])
-    tasks = (functools.partial(_row, source, bound, dict(read_options or {})) for source in sources)
-    rows, stopped = [], ""
-    try:
-        for row in run_tasks(tasks, len(series), "Screening", n_jobs, scheduler):
-            rows.append(row)
-    except WorkersLost as error:
-        stopped = f"Only {len(rows):,} of {len(series):,} series were finished. {error}"
-        rows += [{"error": f"Not tested. {error}"} for _ in series[len(rows) :]]
-    rows = [row | {"notes": [*first, *row.get("notes", ())]} for row, first in zip(rows, notes, strict=True)]
-    table = _table(list(names), rows, alpha).assign(seed=resampling.seed)
+    if not (items := distinct(named(many_series, reading))):
+        raise InputError("There are no series to screen.")
+    check_outputs(output := Output(out, "table"), inputs=[source for _, source, _ in items if isinstance(source, str)])
+    runs = _Runs(reading, n_jobs, scheduler)
+    rows = runs.rows(pairs_of(items, reading) if pairs else items, bound)
+    if test == "reversion":
+        runs.settle(rows, bound, alpha)
+        rows.sort(key=lambda row: (row.get("pvalue", 2), row.get("half_life", 0)))
+    finished = sum(not row.pop("lost", False) for row in rows)
+    stopped = runs.lost and f"Only {finished:,} of {len(rows):,} series were finished. {runs.lost}"
+    table = _table([row.pop("item")[0] for row in rows], rows, alpha).assign(seed=resampling.seed)
     table.attrs |= {"seed": resampling.seed, "stopped": stopped, "unwritten": ""}
     try:
         if out is not None:
