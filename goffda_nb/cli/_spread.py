@@ -35,7 +35,8 @@ def _pick(file: str, name: str | None, place: int | None, reading: dict[str, Any
             else "Give a second file, or name two columns with --y and --x"
         )
         raise goffda_nb.InputError(f"{file} holds {len(found)} series ({listed(list(found), 20)}). {needed}.")
-    series = found[name] if name in found else goffda_nb.read_series(file, **reading | {"column": name})
+    chosen: dict[str, Any] = reading | {"column": name}
+    series = found[name] if name in found else goffda_nb.read_series(file, **chosen)
     return series.rename(name if place is not None or len(found) > 1 else series.attrs["file"])
 
 

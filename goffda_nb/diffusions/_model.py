@@ -84,5 +84,6 @@ def bootstrap(model: Fitted, statistics: Callable[[Fitted], Sequence[float]], re
         generator = stream(resampling.seed, 2, part.start)
         return [statistics(model.refit(model.simulate(generator))) for _ in range(part.start, part.stop)]
 
+    label = "OU bootstrap" if isinstance(model, OU) else "Bootstrap"
     size = max(1, min(10, 1_000_000 // model.values.size))
-    return np.vstack(list(run_jobs(work, blocks(resampling.n_resamples, size), "Bootstrap")))
+    return np.vstack(list(run_jobs(work, blocks(resampling.n_resamples, size), label)))

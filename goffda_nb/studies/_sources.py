@@ -22,8 +22,9 @@ from ..core._summary import listed
 from ..core._validation import InputError
 from ..core._writing import file_identity, printable
 from ..files._any import logged, read_data
-from ..files._frames import as_series, split_series
+from ..files._frames import as_pandas, as_series, split_series
 from ..files._inputs import holds_one_series
+from ..files._many import HoldsCurves, all_series
 from ..files._read import read_curves
 
 Item = tuple[str, Any, list[str]]
