@@ -15,13 +15,13 @@ if TYPE_CHECKING:
     from goffda_nb.core._threads import threads as threads
     from goffda_nb.core._validation import InputError as InputError
     from goffda_nb.data._curves import Curves as Curves
+    from goffda_nb.diffusions._check_ou import check_ou as check_ou
     from goffda_nb.diffusions._model_fit import ModelFit as ModelFit
     from goffda_nb.diffusions._model_fit import fit_model as fit_model
     from goffda_nb.diffusions._model_report import ModelReport as ModelReport
     from goffda_nb.diffusions._model_report import check_model as check_model
     from goffda_nb.diffusions._model_search import ModelSearch as ModelSearch
     from goffda_nb.diffusions._model_search import find_model as find_model
-    from goffda_nb.diffusions._check_ou import check_ou as check_ou
     from goffda_nb.diffusions._ou_fit import OUFit as OUFit
     from goffda_nb.diffusions._ou_fit import fit_ou as fit_ou
     from goffda_nb.diffusions._ou_report import OUReport as OUReport
@@ -34,8 +34,8 @@ if TYPE_CHECKING:
     from goffda_nb.diffusions._simulate_sde import simulate_ou as simulate_ou
     from goffda_nb.diffusions._simulate_sde import simulate_radial_ou as simulate_radial_ou
     from goffda_nb.diffusions._simulate_sde import simulate_sde as simulate_sde
-    from goffda_nb.diffusions._user_model import Diffusion as Diffusion
     from goffda_nb.diffusions._spread import check_spread as check_spread
+    from goffda_nb.diffusions._user_model import Diffusion as Diffusion
     from goffda_nb.files._examples import load_buoy as load_buoy
     from goffda_nb.files._examples import load_fx as load_fx
     from goffda_nb.files._frames import split_series as split_series
