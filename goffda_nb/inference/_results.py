@@ -15,7 +15,7 @@ import numpy as np
 import goffda_nb
 from ..core._notes import Note, find_note
 from ..core._storage import Result
-from ..core._summary import Block, Summary, Table, Verdict, format_p, note_blocks, p_is
+from ..core._summary import Block, Summary, Table, Verdict, format_number, format_p, note_blocks, p_is
 from ..core._validation import Array, Seed, check_int, check_real, check_seed
 
 # %% ../../nbs/inference/01_results.ipynb #c6563334
@@ -73,10 +73,33 @@ def settings_line(settings: dict[str, Any]) -> str:
 # %% ../../nbs/inference/01_results.ipynb #9e1a3f56
 @dataclass(frozen=True, kw_only=True, eq=False, repr=False)
 class TestResult(Result):
-    """The outcome of one test.
+    """The outcome of one test. Print it for the verdict in words, or call `.plot()`.
 
-    `null_distribution` holds the resampled statistics; it is empty for a test with a χ² reference. `finding` gives
-    the size of the effect in words. `settings` records the options and the seed, and `details` what the plots draw.
+    Attributes
+    ----------
+    name, null_hypothesis, alternative : str
+        What was tested, in words.
+    statistic, pvalue : float
+        A p-value from B resamples is at least 1 / (B + 1), and is printed with "≤" when it is at that floor.
+    alpha : float
+        The level. `reject` is whether `pvalue` is below it.
+    null_distribution : ndarray
+        The resampled statistics. It is empty for a test that needs no resampling.
+    finding : str
+        The size of the effect in words, where the test has one.
+    settings, details : dict
+        The options with the seed that repeats the run, and the numbers behind the pictures.
+    notes : tuple of str
+        What was done to the data, and any reason to doubt the answer.
+
+    Examples
+    --------
+    >>> result = gof.arh_test(gof.simulate_arh(100, 20, kernels=[0.7], rng=0), order=0, rng=0)
+    >>> result.reject, result.pvalue
+    (True, 0.001)
+    >>> result.save("test.json")
+    >>> gof.load_result("test.json").statistic == result.statistic
+    True
     """
 
     __test__ = False  # pytest should not collect this class
@@ -104,6 +127,10 @@ class TestResult(Result):
     def _p_is(self) -> str:
         return p_is(self.pvalue, len(self.null_distribution))
 
+    def _outcome(self) -> tuple[Any, str]:
+        """The verdict, and the few words that stand for the whole result."""
+        return self.reject, self._p_is()
+
     def _summary(self) -> Summary:
         if self.reject:
             verdict = f"Rejected at level {self.alpha:g}. The evidence is that {self.alternative}."
@@ -112,12 +139,18 @@ class TestResult(Result):
                 f"Not rejected at level {self.alpha:g}. The test found no evidence against the hypothesis. "
                 "That does not prove it: a departure may be too small to see in this many curves."
             )
-        rows = [("Hypothesis", self.null_hypothesis), ("p-value", self._p()), ("Statistic", f"{self.statistic:.6g}")]
+        rows = [
+            ("Hypothesis", self.null_hypothesis),
+            ("p-value", self._p()),
+            ("Statistic", format_number(self.statistic, 6)),
+        ]
         rows += [("Finding", self.finding)] if self.finding else []
         blocks: list[Block] = [self.data, unless_too_few(Verdict(verdict, self.reject), self.notes)]
         blocks += [Table(rows), *note_blocks(self.notes)]
         return Summary(self.name, [*blocks, "", settings_line(self.settings)])
 
     def plot(self, ax: Any = None) -> Any:
-        """Draw the statistic against its null distribution, or for an increment check, what the check saw."""
+        """Draw what a check or a diagnostic saw, or else the statistic against its null distribution."""
+        if "picture" in self.details:
+            return goffda_nb._plot("diagnostics", "plot_diagnostic")(self, ax)
         return goffda_nb.plot_test(self, ax=ax)

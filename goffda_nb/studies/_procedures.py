@@ -63,14 +63,14 @@ def _ou_pvalues(curves: Curves, calibration: str, resampling: Resampling, modes:
 
 # %% ../../nbs/studies/07_procedures.ipynb #277986de
 def rejections(curves: Curves, hypothesis: str, calibration: str, n_resamples: int, rng: int) -> dict[str, float]:
-    """The p-values of compat mode, of the default, and of `check_ou` or `kr_test`."""
+    """The p-values of compat mode, of the default, and of `check_ou` or the published `kr_test`."""
     if hypothesis == "OU":
         return _ou_pvalues(curves, calibration, Resampling(0.05, n_resamples, rng), [_COMPAT, _DEFAULT])
     order = int(hypothesis[4:-1])
     compat, default = (
         arh_test(curves, order, n_resamples=n_resamples, compat=mode, rng=rng) for mode in ("goffda", None)
     )
-    return {"compat": compat.pvalue, "default": default.pvalue, "kr": kr_test(curves, order).pvalue}
+    return {"compat": compat.pvalue, "default": default.pvalue, "kr": kr_test(curves, order, noise="gaussian").pvalue}
 
 
 def _compared(pvalues: dict[str, float], prefix: str = "") -> dict[str, float]:
@@ -96,8 +96,8 @@ def orders(curves: Curves, hypothesis: str, n_resamples: int, rng: int) -> dict[
     """Whether each method of `select_order` finds the true order."""
     order = int(hypothesis[4:-1])  # a search that goes past it has already missed
     found = {
-        method: select_order(curves, order, method=method, n_resamples=n_resamples, rng=rng)
-        for method in ("pcvm", "kr")
+        method: select_order(curves, order, method=method, noise=noise, n_resamples=n_resamples, rng=rng)
+        for method, noise in [("pcvm", "any"), ("kr", "gaussian")]
     }
     return {method: result.order == order for method, result in found.items()}
 
