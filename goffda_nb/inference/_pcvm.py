@@ -122,8 +122,9 @@ class Pcvm:
         if min(log_constant, log_constant + math.log(max(self.trace + rest, 1e-300))) < -680:
             log_constant = 0.0
             notes.append("The statistic is shown without its constant, which underflows. The p-value does not use it.")
+        words = words | {"notes": tuple(notes)}
         return TestResult(
-            **words | {"notes": tuple(notes)},
+            **words,
             statistic=math.exp(log_constant) * (self.trace + rest),
             pvalue=float((null > self.trace).mean()) if self.options.compat else bootstrap_pvalue(self.trace, null),
             null_distribution=math.exp(log_constant) * (null + rest),
