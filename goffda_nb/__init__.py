@@ -44,13 +44,20 @@ if TYPE_CHECKING:
     from goffda_nb.forecasting._backtest import Backtest as Backtest
     from goffda_nb.forecasting._backtest import backtest as backtest
     from goffda_nb.forecasting._forecast import forecast as forecast
+    from goffda_nb.inference._acf import ACF as ACF
+    from goffda_nb.inference._acf import acf as acf
     from goffda_nb.inference._angles import angle_matrix as angle_matrix
     from goffda_nb.inference._kr_test import kr_test as kr_test
     from goffda_nb.inference._linear_tests import arh_test as arh_test
     from goffda_nb.inference._linear_tests import flm_test as flm_test
     from goffda_nb.inference._order import OrderSelection as OrderSelection
     from goffda_nb.inference._order import select_order as select_order
+    from goffda_nb.inference._portmanteau import heteroscedasticity_test as heteroscedasticity_test
+    from goffda_nb.inference._portmanteau import white_noise_test as white_noise_test
     from goffda_nb.inference._results import TestResult as TestResult
+    from goffda_nb.inference._stability import ChangePoint as ChangePoint
+    from goffda_nb.inference._stability import change_point_test as change_point_test
+    from goffda_nb.inference._stability import stationarity_test as stationarity_test
     from goffda_nb.models._arh import ARH as ARH
     from goffda_nb.models._estimators import FPCA as FPCA
     from goffda_nb.models._estimators import FunctionalLinearModel as FunctionalLinearModel

@@ -109,10 +109,11 @@ def _clustering(series: Series, count: int, statistic: str, resampling: Resampli
             if series.model
             else "Test a fitted model instead, such as ARH().fit(curves)."
         )
-        text = f"The {series.noun} are themselves correlated ({p_is(white)}), which alone can make this test reject. {cure}"
+        text = f"The {series.noun} are themselves correlated ({p_is(white)}), which alone can cause this. {cure}"
         notes += (warning("persistence", text),)
     sizes = series.values**2 @ series.weights
     sizes -= sizes.mean()
+    follows = sizes[1:] @ sizes[:-1] / (sizes @ sizes + 1e-300)
     null = (null + terms.sum() - seen) * unit * unit
     return TestResult(
         name="Test of conditional heteroscedasticity",
@@ -122,7 +123,7 @@ def _clustering(series: Series, count: int, statistic: str, resampling: Resampli
         null_hypothesis=f"the size of a curve does not depend on that of the {counted(count, 'curve')} before it",
         alternative="volatility clusters: calm and turbulent curves come in runs",
         alpha=resampling.alpha,
-        finding=f"one squared norm has correlation {sizes[1:] @ sizes[:-1] / (sizes @ sizes + 1e-300):.2f} with the next",
+        finding=f"one squared norm has correlation {follows:.2f} with the next",
         settings={"lags": count, "statistic": statistic} | asdict(resampling),
         details={"picture": "portmanteau", "terms": terms * unit * unit},
         data=series.about(),
