@@ -42,7 +42,10 @@ class Lags:
             for some in (lags[k : k + 10] for k in range(0, len(lags), 10)):
                 past = np.hstack([self.rows[at - h] * (at >= h)[:, None] - self.basis[at] @ fitted[h] for h in some])
                 total += past @ past.T
-            return total
+            hat = self.basis[at] @ self.basis[at].T
+            level = total.trace() / (len(at) - hat.trace())
+            np.fill_diagonal(hat, 0)
+            return total + level * hat
 
         return sign_flip_law(products, self.marks / self.n)
 

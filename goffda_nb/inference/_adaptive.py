@@ -13,7 +13,7 @@ import numpy as np
 
 from ..core._threads import serial_blas
 from ..core._validation import Array
-from ._pcvm import Pcvm, leverage_corrected
+from ._pcvm import Pcvm, leverage_corrected, span_of
 from ._projections import LowRank
 from ._results import Resampling, TestResult, bootstrap_pvalue
 from ._sign_flips import ScaledChi2
@@ -52,8 +52,7 @@ def _whitened(test: Pcvm, fit_more: bool) -> tuple[Array, Array, Array]:
     scores = decompose(data.x, data.x_weights, max(min(10, n // 8), 2)).scores
     if fit_more:
         chosen = basis[:, : n // 3] if test.refit.factors is None else basis[:, :1]
-        left, lengths, _ = np.linalg.svd(np.hstack([chosen, scores / np.linalg.norm(scores, axis=0)]), False)
-        basis = left[:, lengths > 1e-6]
+        basis = span_of(np.hstack([chosen, scores]))
     centred = data.y - data.y.mean(axis=0)
     residuals = decompose(centred - basis @ (basis.T @ centred), data.y_weights, min(30, n // 5)).scores
     return scores, basis, residuals / residuals.std(axis=0)

@@ -31,6 +31,18 @@ def inflation(scores: Array, residuals: Array) -> float:
     return 1 + 2 * float(_autocorrelations(scores, lags) @ _autocorrelations(residuals, lags))
 
 # %% ../../nbs/inference/10_persistent_errors.ipynb #61e8f178
+def _errors(residuals: Array, z: Array) -> Array:
+    """Each column of `residuals`, with what least squares on `z` took from the errors by chance put back."""
+    errors = residuals.copy()
+    for column, error in zip(residuals.T, errors.T, strict=True):
+        r = 1.0
+        for _ in range(3):
+            steps = np.column_stack([z[1:] - r * z[:-1], np.ones(len(z) - 1)])
+            error[:] = column - z @ np.linalg.lstsq(steps, column[1:] - r * column[:-1], rcond=1e-8)[0][:-1]
+            r = min(error[1:] @ error[:-1] / (error[:-1] @ error[:-1] + 1e-300), 1.0)
+    return errors
+
+# %% ../../nbs/inference/10_persistent_errors.ipynb #46e6772a
 def _expected(residuals: Array, persistence: float) -> Array:
     """The size of the statistic under AR(1) errors like these residuals, or like each of a stack of them."""
     squares = np.einsum("...ij,...ij->...j", residuals, residuals)
@@ -44,8 +56,7 @@ def persistent_test(test: Pcvm, resampling: Resampling, words: dict[str, Any]) -
     if inflation(test.scores, test.residuals) < 1.1:
         return pcvm_test(test, resampling, words)
     fitted = test.refit.z if test.refit.factors is None else test.refit.z[:, test.details["selected"]]
-    slow = sum(max(_autocorrelations(column, 1)[0], 0) ** 2 for column in fitted.T)
-    sieve = fit_sieve(test.refit.marks, bias=2 * slow)
+    sieve = fit_sieve(_errors(test.residuals, fitted))
     refit = replace(test.refit, marks=sieve.shocks, carry=sieve.carry)
     persistence = max(float(_autocorrelations(test.scores, 1)[0]), 0)
 

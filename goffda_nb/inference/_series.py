@@ -18,7 +18,7 @@ from ..core._validation import Array, InputError
 from ..data._curves import Curves, describe
 from ..data._samples import check_sample
 from ..files._inputs import as_curves
-from ._pcvm import leverage_corrected
+from ._pcvm import leverage_corrected, span_of
 from ..models._components import decompose
 from ..models._influence import asked_twice
 from ..models._terms import model_name
@@ -73,20 +73,32 @@ def series_of(curves: Curves) -> Series:
     return Series(curves, curves.values - curves.values.mean(axis=0), np.full((len(curves), 1), len(curves) ** -0.5))
 
 # %% ../../nbs/inference/14_series.ipynb #cd90056a
+def _leading(model: Any) -> list[Array]:
+    """The leading scores of each term of an ARH model, on the rows of its residuals."""
+    values, n, m = model._curves.values, *model.residuals_.shape
+    shocks = np.vstack([np.zeros((len(values) - n, m)), model.residuals_])
+    lags = [(values, len(model._left)), (shocks, len(model._ma_left))]
+    terms = [(series[-n - lag : -lag], model._weights) for series, count in lags for lag in range(1, count + 1)]
+    terms += zip([each[-n:] for each in model._exog.past()], model._exog.weights(), strict=True) if model._exog else ()
+    terms = [(each, weights) for each, weights in terms if len(weights) > 1 and np.ptp(each, axis=0).any()]
+    return [decompose(each, weights, min(max(n // (8 * len(terms)), 1), 10)).scores for each, weights in terms]
+
+
 def _residuals(model: Any, curves: Curves) -> Series:
     if hasattr(model, "_refitted"):
         model = model if curves is model._curves else model._refitted(curves)
-        values, fit = model.residuals_, model._terms or model._fit
+        values, fit, more = model.residuals_, model._terms or model._fit, _leading(model)
         name = model_name(len(model._left), len(model._ma_left), bool(model._exog_left))
     else:
         values, fit, name = curves.values, model._fit, "a linear model"
-    z = fit.z[:, fit.selected] if fit else np.empty((len(values), 0))
-    if z.shape[1] > len(z) / 2:
+        more = [fit.z[:, : min(len(values) // 8, 10)]]
+    if fit and len(fit.selected) > len(values) / 2:
         raise InputError(
-            f"{z.shape[1]} components were fitted to {len(z)} curves, which leaves too little in the residuals. "
-            "Use method='fpcr_l1s', or a lower explained_variance."
+            f"{len(fit.selected)} components were fitted to {len(values)} curves, which leaves too little in the "
+            "residuals. Use method='fpcr_l1s', or a lower explained_variance."
         )
-    basis = np.column_stack([np.ones(len(z)), z]) / np.sqrt(len(z))
+    fitted = np.column_stack([np.ones(len(values)), *([fit.z[:, fit.selected]] if fit else []), *more])
+    basis = span_of(fitted)
     values = values - basis @ (basis.T @ values)
     if fit and not values.std() > 1e-10 * (fit.y.scores @ fit.y.functions).std():
         raise InputError("The model fits these curves exactly: there is no noise, and so nothing to test.")

@@ -65,13 +65,13 @@ class Sieve:
         return self.carry(signs[:, :, None] * self.shocks)
 
 
-def fit_sieve(x: Array, least: int = 1, floor: float = 0.0, bias: float = 0.0) -> Sieve:
-    """Fit at least `least` lags to the centred columns of `x`. Gaps lose `bias` / n more, down to `floor`."""
+def fit_sieve(x: Array, least: int = 1, floor: float = 0.0) -> Sieve:
+    """Fit at least `least` lags to the centred columns of `x`. No gap falls below `floor`."""
     n, partials = len(x), _partials(x, least)
     shocks, lags = x.copy(), (partials != 0).sum(axis=0)
     for lag, coefficient in enumerate(_coefficients(partials), start=1):
         shocks[lag:] -= coefficient * x[:-lag]
     fitted = (1 - partials).prod(axis=0)
-    gaps = fitted - (lags + 3 * np.maximum(1 - fitted, 0) + bias) / n
+    gaps = fitted - (lags + 3 * np.maximum(1 - fitted, 0)) / n
     partials[0] = np.maximum(1 - (1 - partials[0]) * np.maximum(gaps, floor) / fitted, -math.sqrt(1 - 1 / n))
     return Sieve(_coefficients(partials[: max(lags.max(), 1)]), shocks, gaps)

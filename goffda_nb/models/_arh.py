@@ -79,7 +79,8 @@ class _Fitted:
         self._left = np.reshape(lefts[:order], (order, m, len(self._right)))
         self._ma_left = np.reshape(lefts[order : order + ma], (ma, m, len(self._right)))
         self._exog_left = tuple(lefts[order + ma :])
-        self.selected_, self.penalty_ = (self._fit.selected, self._fit.penalty) if self._fit else (np.arange(0), 0.0)
+        self.selected_: Array = self._fit.selected if self._fit else np.arange(0)
+        self.penalty_ = self._fit.penalty if self._fit else 0.0
         self.spectral_radius_ = _spectral_radius(self._left, self._right, weights)
         self.is_stationary_ = self.spectral_radius_ < 1
         self._errors = self.residuals_ / np.maximum(1 - leverage, 0.01)[:, None]

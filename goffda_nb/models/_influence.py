@@ -24,14 +24,15 @@ Answer = TypeVar("Answer", bound=Result)
 # %% ../../nbs/models/09_influence.ipynb #9b0a2afe
 def without_suspects(curves: Curves) -> tuple[Curves, str, str] | None:
     """The curves with their suspect values filled in, a sentence that names those, and "it" or "them"."""
-    if not len(positions := suspects_in(curves)):
+    centred, usual = copy.copy(curves), np.median(curves.values[:: len(curves) // 503 + 1], axis=0)
+    centred.values = curves.values - usual
+    if not len(positions := suspects_in(centred)):
         return None
-    centred = copy.copy(curves)
-    centred.values = curves.values - np.median(curves.values, axis=0)
-    if not len(positions := np.intersect1d(positions, suspects_in(centred))):
-        return None
+    cleaned = set_aside(centred, positions)
+    filled, cleaned.values = (cleaned.values + usual).flat[positions], curves.values.copy()
+    cleaned.values.flat[positions] = filled
     sentence = name_suspects(curves.values.ravel(), positions, lambda at: place_in(curves, at))
-    return set_aside(curves, positions), sentence, "it" if len(positions) == 1 else "them"
+    return cleaned, sentence, "it" if len(positions) == 1 else "them"
 
 # %% ../../nbs/models/09_influence.ipynb #376f466b
 def asked_twice(

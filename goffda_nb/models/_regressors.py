@@ -144,8 +144,7 @@ class Regressors:
 # %% ../../nbs/models/08_regressors.ipynb #15587023
 def as_regressors(exog: Any, curves: Curves, *, ahead: bool = False) -> Regressors:
     """Line `exog` up with `curves`. None gives no variables. With `ahead`, a few undated rows are the future."""
-    dates, notes, names, tables = as_dates(curves.labels), list[str](), [], []
-    by_position: list[str] = []
+    dates, notes, names, by_position, tables = as_dates(curves.labels), list[str](), list[str](), list[str](), []
     for name, table in () if exog is None else _variables(exog, "exog", len(curves.grid)):
         times = as_dates(table.index)
         if dates is not None and times is not None and dates.nunique() > 1:
