@@ -99,6 +99,9 @@ def intervals_of(
         bias = error * min(1.2, 2 * error / max(kappa, 1e-300))
         low = kappa - bias - z * error
         found["kappa"] = max(low, 0.0) if kappa > 0 else low, kappa + z * error if error else math.inf
-        margin = z * errors["mu"] * kappa / (kappa - bias) if low > 0 else math.inf
+        margin = math.inf
+        if low > 0:
+            freedom = min(kappa / max(error, 1e-300), 1e3) ** 2
+            margin = special.stdtrit(freedom, (1 + level) / 2) * errors["mu"] * kappa / (kappa - bias)
         found["mu"] = mu - margin, mu + margin
     return {name: (float(low), float(high)) for name, (low, high) in found.items()}

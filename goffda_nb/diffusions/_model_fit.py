@@ -211,12 +211,13 @@ class ModelFit(Result):
             ends = [format_number(end, digits).replace("inf", "∞") for end in (low, high)]
             unit = _UNITS.get(name.split("_")[0], "").format(self.unit) * (self.name != "diffusion")
             rows.append((name, format_number(value, digits), " to ".join(ends), unit))
+        unit = "the unit of dt" if self.unit == "time unit" else f"{self.unit}s"
         return [
             Heading("The equation"),
             Table([(line,) for line in self.equation]),
             Heading("The parameters"),
             Table(rows, ("", "Estimate", f"{100 * self.level:g}% interval", "")),
-            f"Time is counted in {self.unit}s, and a step is Δ = {format_number(self.step)}. The log-likelihood is "
+            f"Time is counted in {unit}, and a step is Δ = {format_number(self.step)}. The log-likelihood is "
             f"{self.log_likelihood:,.1f}, on {counted(self.n_steps, 'increment')}.",
         ]
 
@@ -237,11 +238,14 @@ class ModelFit(Result):
 def as_result(fitted: Fitted, level: float) -> ModelFit:
     """The result for a fitted model, with intervals at that level."""
     path, parameters = fitted.path, {name: float(value) for name, value in fitted.parameters.items()}
+    intervals = intervals_of(parameters, fitted.errors(), level, fitted.name != "diffusion")
+    if fitted.name in ("CIR", "CKLS") and parameters["mu"] > 0:
+        intervals["mu"] = max(intervals["mu"][0], 0.0), intervals["mu"][1]
     return ModelFit(
         name=fitted.name,
         forms=fitted.forms,
         parameters=parameters,
-        intervals=intervals_of(parameters, fitted.errors(), level, fitted.name != "diffusion"),
+        intervals=intervals,
         level=level,
         log_likelihood=fitted.log_likelihood,
         n_steps=len(fitted.steps.at),

@@ -49,16 +49,16 @@ def _sizes(path: Path, scores: Array) -> dict[str, float]:
 
 
 def _rows(search: Search, fitted: Fitted) -> dict[str, dict[str, Any]]:
-    best, path, rows = search.best, fitted.path, {}
+    path, rows = fitted.path, {}
     final = _sizes(path, fitted.scores())
     for term in TERMS:
-        kept, rival = term in fitted.forms, search.rivals.get(term)
+        kept, (less, more) = term in fitted.forms, search.rivals.get(term, (None, None))
         row: dict[str, Any] = {"needed": kept, "gain": math.nan, "price": math.nan, "measure": ""}
         row |= {"without": math.nan, "with": math.nan}
-        if rival is not None:
-            more, less = (best, rival) if term in best.model.terms else (rival, best)
-            base = less.log_likelihood if kept or more is rival else fitted.log_likelihood
-            row |= {"gain": more.log_likelihood - base, "price": price(more.model, term, fitted.steps)}
+        if less and more:
+            gain = more.log_likelihood - (fitted if term == "tails" and not kept else less).log_likelihood
+            repels = term == "reversion" and more.model["pull"][0] <= 0
+            row |= {"gain": 0.0 if repels else max(gain, 0.0), "price": price(more.model, term, fitted.steps)}
         if kept and term == "reversion":
             row |= {"measure": f"half-life in {path.unit}s", "without": math.inf}
             row["with"] = math.log(2) / fitted.parameters["kappa"]
@@ -68,8 +68,8 @@ def _rows(search: Search, fitted: Fitted) -> dict[str, dict[str, Any]]:
                 "without": max(cycle_heights(fitted).values()),
                 "with": 0.0,
             }
-        elif kept and rival is not None:
-            row |= {"measure": SIZES[term][0], "without": _sizes(path, rival.scores())[term], "with": final[term]}
+        elif kept and less:
+            row |= {"measure": SIZES[term][0], "without": _sizes(path, less.scores())[term], "with": final[term]}
         rows[term] = row
     return rows
 
@@ -79,8 +79,7 @@ def _term_table(rows: dict[str, dict[str, Any]], notes: tuple[str, ...]) -> Tabl
     barred = {note.value for note in notes if isinstance(note, Note) and note.kind == "term_left_out"}
     for term, row in sorted(rows.items(), key=lambda item: not item[1]["needed"]):
         figures = [
-            "" if math.isnan(row[name]) else f"{max(row[name], 0):,.1f}".replace("inf", "∞")
-            for name in ("gain", "price")
+            "" if math.isnan(row[name]) else f"{row[name]:,.1f}".replace("inf", "∞") for name in ("gain", "price")
         ]
         before, after = (
             format_number(round(row[name], 3) or row[name]).replace("inf", "∞") for name in ("without", "with")

@@ -68,10 +68,9 @@ def _noise_words(fitted: Fitted) -> dict[str, str]:
         )
         words["clustering"] = f"Its volatility comes in bursts, as in GARCH(1,1): {fading}."
     elif "clustering" in forms:
-        horizons = [format_number(p[f"horizon_{k}"], 2) for k in (1, 2, 3)]
-        words["clustering"] = "Its volatility follows the moves of about the last {}, {} and {} steps.".format(
-            *horizons
-        )
+        *short, longest = [format_number(p[f"horizon_{k}"], 2) for k in range(1, 5) if f"horizon_{k}" in p]
+        horizons = f"{', '.join(short)} and {longest}"
+        words["clustering"] = f"Its volatility follows the moves of about the last {horizons} steps."
     if "nu" in p:
         lean = f", and lean {'upwards' if p['skew'] > 0 else 'downwards'}" if "skew" in p else ""
         words["tails"] = f"Its moves have Student's tails, with {format_number(p['nu'], 2)} degrees of freedom{lean}."

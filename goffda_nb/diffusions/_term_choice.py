@@ -175,6 +175,8 @@ def _forms(trial: Trial, term: str, form: Any, forced: bool) -> Iterator[dict[st
     else:
         for name, start in FORMS[term].items():
             if form in (True, name):
+                if name == "horizons" and len(trial.steps.at) > 20_000:
+                    start = {"weights": [0.0, 1.0, 1.0, 1.0], "horizons": [0.0, 2.0, 4.0, 6.0]}
                 known = trial.model["tails"][:1] if term == "tails" else NONE
                 yield {"tails": [*known, *start["tails"][1:]]} if len(known) else start
 
@@ -195,7 +197,7 @@ class Search:
 
     best: Trial
     wanted: dict[str, Any] | None = None
-    rivals: dict[str, Trial] = field(default_factory=dict)  # for each term, the best fit that decides otherwise
+    rivals: dict[str, tuple[Trial, Trial]] = field(default_factory=dict)  # the best fits without and with each term
 
     def _reversion(self) -> Trial:
         now, count = self.best, len(self.best.steps.at)
@@ -210,7 +212,7 @@ class Search:
         trend = now if len(now.model["shift"]) and not reverts else now.changed({"pull": NONE, "shift": [0.0]})
         if self.wanted is None:
             needed = pulled.log_likelihood - trend.log_likelihood > REVERSION_PRICE and pulled.model["pull"][0] > 0
-            self.rivals["reversion"] = trend if needed else pulled
+            self.rivals["reversion"] = trend, pulled
             if needed:
                 return pulled
         walk = trend.changed({"shift": NONE}) if len(now.model["shift"]) else now
@@ -231,10 +233,10 @@ class Search:
         if not trials:
             raise failure or InputError(f"The series is too short for the term {term!r}. Leave it out.")
         trials.sort(key=lambda each: price(each.model, term, now.steps) - each.log_likelihood)
+        best = {term in each.model.terms: each for each in reversed(trials)}
         self.rivals.pop(term, None)
-        for each in reversed(trials):
-            if (term in each.model.terms) != (term in trials[0].model.terms):
-                self.rivals[term] = each
+        if len(best) == 2:
+            self.rivals[term] = best[False], best[True]
         return trials[0]
 
     def run(self) -> Trial:
