@@ -82,7 +82,12 @@ TRUE = {
         None,
         RATE | {"sigma": 0.1},
     ),
-    "CIR, 480 months": (lambda rng: cir(rng, 480, 1 / 12, **MONTHLY, sigma=0.15), "cir", 1 / 12, MONTHLY | {"sigma": 0.15}),
+    "CIR, 480 months": (
+        lambda rng: cir(rng, 480, 1 / 12, **MONTHLY, sigma=0.15),
+        "cir",
+        1 / 12,
+        MONTHLY | {"sigma": 0.15},
+    ),
     "CKLS, 100 x 24": (
         lambda rng: gof.simulate_ckls(100, 24, rng=rng),
         "ckls",
@@ -110,7 +115,7 @@ TRUE = {
 }
 
 
-def size(replicates=300):
+def size(replicates=200):
     print(f"True models: rejections at level 0.05, and coverage of 95% intervals. {replicates} replicates.")
     for number, (name, (draw, model, dt, truth)) in enumerate(TRUE.items()):
         rejected, covered, seen = 0, Counter(), Counter()
@@ -149,14 +154,18 @@ def search(replicates=100):
         errors = Counter()
         for k in range(replicates):
             found = gof.find_model(draw(np.random.default_rng([3, number, k])), n_resamples=1, rng=0).best.terms
-            errors.update([*(f"+{each}" for each in found - terms), *(f"-{each}" for each in terms - found)] or ["right"])
+            errors.update(
+                [*(f"+{each}" for each in found - terms), *(f"-{each}" for each in terms - found)] or ["right"]
+            )
         print(f"  {name}: {errors.pop('right', 0) / replicates:.2f}  {dict(errors)}", flush=True)
 
 
 def steps():
     print("CIR written as a Diffusion, beside its exact law, on 20,000 steps.")
     by_hand = gof.Diffusion(
-        lambda x, kappa, mu: kappa * (mu - x), lambda x, sigma: sigma * np.sqrt(x), {"kappa": 1, "mu": 0.1, "sigma": 0.1}
+        lambda x, kappa, mu: kappa * (mu - x),
+        lambda x, sigma: sigma * np.sqrt(x),
+        {"kappa": 1, "mu": 0.1, "sigma": 0.1},
     )
     for name, step in {"weekly": 1 / 52, "monthly": 1 / 12, "quarterly": 1 / 4}.items():
         path = cir(np.random.default_rng(4), 20_000, step, **MONTHLY, sigma=0.15)

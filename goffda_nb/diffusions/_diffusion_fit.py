@@ -93,13 +93,13 @@ class DiffusionFit:
         with np.errstate(all="ignore"):
             by_log = likelihood.slopes(self.theta)[3]
         variance = by_log @ by_log.T
-        spread = np.sqrt(np.diag(variance)) + 1e-300
+        spread = np.sqrt(np.diag(variance)) + 1e-150
         sizes, directions = np.linalg.eigh(variance / np.outer(spread, spread))
         if sizes[0] < 1e-9:
             names = np.array(list(self.family.reported(self.theta)))[np.abs(directions[:, 0]) > 0.05]
             raise NoFit(
                 f"The fit did not converge to one answer: these data cannot determine {' and '.join(names)}. "
-                "Fix one of them, or write the model with fewer parameters."
+                "Write the model with fewer parameters, or try other starting values."
             )
         return sandwich(lambda theta: likelihood.value(theta)[1], self.theta, variance)
 

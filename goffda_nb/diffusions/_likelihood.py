@@ -32,7 +32,8 @@ class Likelihood(Protocol):
 # %% ../../nbs/diffusions/41_likelihood.ipynb #a292ace7
 def _factor(information: Array) -> Array:
     try:
-        return linalg.cholesky(information + 1e-11 * np.diag(np.diag(information)), lower=True)
+        diagonal = np.diag(information)  # it is 0 for a parameter that has no effect here, as μ has none at κ = 0
+        return linalg.cholesky(information + np.diag(1e-11 * diagonal + (diagonal == 0)), lower=True)
     except ValueError:  # not finite, or not positive definite
         raise NoFit(
             "The fit did not converge: it reached values at which the data say nothing about some parameter. "

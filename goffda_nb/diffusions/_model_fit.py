@@ -29,6 +29,7 @@ from ._passage import Passage, chances_of
 from ._path import as_path
 from ._steps import Steps, last_observed
 from ._term_model import TermLaw
+from ._units import half_life_of
 
 _UNITS = {
     "kappa": "per {}",
@@ -102,8 +103,7 @@ class ModelFit(Result):
     @property
     def half_life(self) -> float:
         """The half-life in `unit`s. It is infinite without reversion, and NaN for a `Diffusion`."""
-        kappa = self.parameters.get("kappa", 0)
-        return math.nan if self.name == "diffusion" else math.log(2) / kappa if kappa > 0 else math.inf
+        return math.nan if self.name == "diffusion" else half_life_of(self.parameters.get("kappa", 0))
 
     @property
     def half_life_duration(self) -> datetime.timedelta | None:
@@ -181,7 +181,15 @@ class ModelFit(Result):
         chances = chances_of(self._kept.batches(ahead, check_int("paths", paths, 1), check_seed(rng)), start, level)
         times = self._times(ahead)
         return Passage(
-            level=level, start=start, times=times, chances=chances, unit=self.unit, paths=paths, data=self.data
+            level=level,
+            start=start,
+            times=times,
+            chances=chances,
+            unit=self.unit,
+            paths=paths,
+            duration=self.duration,
+            paused=bool(ahead.paused.any()),
+            data=self.data,
         )
 
     def score(self, data: Any) -> pd.DataFrame:

@@ -26,6 +26,7 @@ from ._path import Path, as_path
 from ._steps import steps_of
 from ._term_choice import Search, obstacle, plain_walk, price
 from ._term_model import TERMS
+from ._units import half_life_of
 from ..inference._results import TestResult, check_resampling, settings_line
 
 # For each check: what its size measures, the ideal size, and how far from that is close enough.
@@ -61,7 +62,7 @@ def _rows(search: Search, fitted: Fitted) -> dict[str, dict[str, Any]]:
             row |= {"gain": 0.0 if repels else max(gain, 0.0), "price": price(more.model, term, fitted.steps)}
         if kept and term == "reversion":
             row |= {"measure": f"half-life in {path.unit}s", "without": math.inf}
-            row["with"] = math.log(2) / fitted.parameters["kappa"]
+            row["with"] = half_life_of(fitted.parameters["kappa"])
         elif kept and term == "cycle":
             row |= {
                 "measure": "height of the cycle left out",

@@ -6,6 +6,7 @@
 __all__ = ['chances_of', 'Passage']
 
 # %% ../../nbs/diffusions/53_passage.ipynb #7900ef1f
+import datetime
 import math
 from collections.abc import Iterable
 from dataclasses import dataclass
@@ -17,7 +18,7 @@ import goffda_nb
 from ..core._storage import Result
 from ..core._summary import Block, Summary, Table, Verdict, counted, format_number, note_blocks
 from ..core._validation import Array
-from ._model_words import span
+from ._units import in_words
 
 
 def chances_of(batches: Iterable[Array], start: float, level: float) -> Array:
@@ -58,6 +59,8 @@ class Passage(Result):
     chances: Array
     unit: str
     paths: int
+    duration: datetime.timedelta | None = None  # of one unit
+    paused: bool = False
 
     @property
     def chance(self) -> float:
@@ -77,10 +80,13 @@ class Passage(Result):
         """The median time among the paths that arrive."""
         return self._when(self.chance / 2)
 
+    def _span(self, time: float) -> str:
+        return in_words(time, self.unit, self.duration, self.paused)
+
     def _summary(self) -> Summary:
         level, start = format_number(self.level, 6), format_number(self.start, 6)
-        within = f"within {span(self.times[-1], self.unit)}"
-        within += f" ({counted(len(self.times), 'step')})" * bool(self.times[-1] != len(self.times))
+        within = f"within {self._span(self.times[-1])}"
+        within += f" ({counted(len(self.times), 'step')})" * (self.unit != "step" or self.duration is not None)
         chance = format_number(self.chance, 2 if self.chance < 0.99 else 4)
         if self.chance in (0, 1):  # the rule of three
             chance = f"above {1 - 3 / self.paths:.4g}" if self.chance else f"below {format_number(3 / self.paths, 1)}"
@@ -89,11 +95,13 @@ class Passage(Result):
             Verdict(f"From {start}, the chance of reaching {level} {within} is {chance}."),
         ]
         if self.chance:
-            early, usual, late = (span(self._when(share * self.chance), self.unit) for share in (0.1, 0.5, 0.9))
-            even = f"after {span(self.median_time, self.unit)}" if self.chance >= 0.5 else "not within this horizon"
+            early, usual, late = (self._span(self._when(share * self.chance)) for share in (0.1, 0.5, 0.9))
+            even = f"after {self._span(self.median_time)}" if self.chance >= 0.5 else "not within this horizon"
             blocks.append(
                 Table([("If it does", f"after {usual} (80% between {early} and {late})"), ("Even odds", even)])
             )
+        if self.paused:
+            blocks.append("Times do not count pauses.")
         error = format_number(math.sqrt(self.chance * (1 - self.chance) / self.paths), 1)
         blocks.append(
             f"From {counted(self.paths, 'path')} (standard error {error}), taking the model and its parameters as true."

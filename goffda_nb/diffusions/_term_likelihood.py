@@ -146,6 +146,8 @@ class TermLikelihood:
     def information(self, theta: Array) -> tuple[float, Array, Array]:
         model, steps = self.model.at(theta), self.steps
         value, gradient, parts, influence, e, by_tails = self._pass(model)
+        if e @ e < 0.1 * len(e):  # moves of one size, as in coin tossing, would seem to say nothing about it
+            e = e + 1
         spread, by_size = _spread_rows(model, parts, self.levels)
         tails = [row + slope * e * by_size for row, slope in zip(by_tails, _size_slopes(model), strict=True)]
         rows = _mean_rows(model, steps, parts) | spread | {"tails": tails}

@@ -140,6 +140,12 @@ class UserFamily:
                     f"Your {role} is {found[bad[0]]:g} at x = {x[bad[0]]:g} with the starting values. It must be "
                     f"{needed} over the whole range of the series, {x[0]:g} to {x[-1]:g}."
                 )
+            alone = [_call(self.model, role, x[[k]], self.start)[0] for k in (0, -1)]
+            if not np.allclose(alone, found[[0, -1]], rtol=1e-6, atol=0):
+                raise InputError(
+                    f"Your {role} must return one number for each level, which depends on that level alone. It gives "
+                    "another for a level by itself than among others, as a sum, a mean or a random draw would."
+                )
 
     def _coefficients(self, theta: Array, x: Array) -> tuple[Array, Array]:
         drift, volatility = (_call(self.model, role, x, theta) for role in ("drift", "volatility"))
