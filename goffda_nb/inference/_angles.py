@@ -53,7 +53,32 @@ def _fold(out: Array, constant: float) -> Array:
 
 
 def angle_matrix(scores: Any) -> Array:
-    """The (n, n) matrix of summed angles for `n` points, given in rows. It takes n² memory and up to n³ time."""
+    """The matrix A of summed angles in the projected Cramér-von Mises statistic, tr(EᵀAE).
+
+    Parameters
+    ----------
+    scores : array of shape (n, p) or (n,)
+        The points, in rows.
+
+    Returns
+    -------
+    ndarray of shape (n, n)
+        Entry (i, j) sums, over all points r, π less the angle at r between points i and j. A term is π if r equals
+        one of the two, and 2π if it equals both.
+
+    Notes
+    -----
+    It takes n² memory and up to n³ time. A size that cannot fit in memory is refused at once.
+
+    References
+    ----------
+    Escanciano (2006), Econometric Theory 22.
+
+    Examples
+    --------
+    >>> (gof.angle_matrix([[0, 0], [1, 0], [0, 1]]) / np.pi).round(2).tolist()
+    [[4.0, 2.75, 2.75], [2.75, 4.0, 2.5], [2.75, 2.5, 4.0]]
+    """
     points = check_array("scores", scores, [1, 2])
     n = len(points)
     check_memory(n)
