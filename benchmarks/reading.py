@@ -1,6 +1,6 @@
 """Time `read_curves` against a plain `pandas.read_csv` on ten years of one-minute bars.
 
-Run: python benchmarks/reading.py [--years 10] [--repeats 3]. The target is a ratio of at most 3.
+Run: python benchmarks/reading.py [--years 10] [--repeats 3]. The target is a ratio of at most 2.
 """
 
 import argparse
@@ -24,6 +24,7 @@ LAYOUTS = {
     "date and time columns": ("%Y.%m.%d,", "%H:%M", ",", ".", ""),
     "day first, decimal commas": ("%d.%m.%Y ", "%H:%M", ";", ",", "Zeit;Eröffnung;Hoch;Tief;Schluss;Volumen\n"),
     "epoch milliseconds": ("", "", ",", ".", ""),
+    "with a column of tickers": ("%Y-%m-%d ", "%H:%M:%S,EURUSD", ",", ".", "time,ticker,open,high,low,close,volume\n"),
 }
 
 

@@ -149,7 +149,7 @@ FLAGS = {
     "quality": RANDOM.choice(["good", "estimated"], 96),
     "status": np.where(np.arange(96) < 80, "final", "provisional"),
     "move": np.where(np.diff(A, prepend=0) > 0, "up", "down"),
-    "regime": np.where(A > np.median(A), "high", "low"),
+    "regime": np.where(np.median(A) < A, "high", "low"),
     "shift": np.resize(["a", "b"], 96),
     "symbol": "AAA",
     "id": np.arange(96) * 7 + 1000,
@@ -452,9 +452,14 @@ def repeated(series, step, span):
 
 @pytest.mark.parametrize(
     ("steps", "days", "common"),
-    [(("1h", "15min"), (10, 10), "1h"), (("15min", "1h"), (10, 10), "1h"), (("1h", "30min"), (30, 3), "1h"),
-     (("30min", "5min"), (3, 27), "30min"), (("10min", "15min"), (10, 10), "30min")],
-)  # fmt: skip
+    [
+        (("1h", "15min"), (10, 10), "1h"),
+        (("15min", "1h"), (10, 10), "1h"),
+        (("1h", "30min"), (30, 3), "1h"),
+        (("30min", "5min"), (3, 27), "30min"),
+        (("10min", "15min"), (10, 10), "30min"),
+    ],
+)
 def test_a_step_that_changes_gives_the_coarser_and_the_day(steps, days, common):
     change = pd.Timestamp("2024-01-01") + pd.Timedelta(days=days[0])
     series = pd.concat([at(steps[0], "2024-01-01", days[0]), at(steps[1], change, days[1], 1)])
@@ -531,23 +536,54 @@ BARS = pd.DataFrame({"open": np.r_[A[0], A[:-1]], "high": A + 5, "low": A - 5, "
 )
 STAMPS, EPOCHS, ROWS = HOURS.astype(str).tolist(), HOURS.as_unit("s").asi8.tolist(), BARS.to_numpy().tolist()
 DOCUMENTS = {
-    **{orient: json.loads(BARS.to_json(orient=orient, date_format="iso")) for orient in ("split", "index", "columns", "table")},
+    **{
+        orient: json.loads(BARS.to_json(orient=orient, date_format="iso"))
+        for orient in ("split", "index", "columns", "table")
+    },
     "columns by epoch": {"close": {str(1000 * time): value for time, value in zip(EPOCHS, A, strict=True)}},
     "records": BARS.reset_index().astype({"time": str}).to_dict("records"),
     "a header row": [["when", "level"], *zip(STAMPS, A, strict=True)],
-    "names beside the rows": {"set": {"column_names": ["Date", "Open", "Close"], "data": list(zip(STAMPS, B, A, strict=True))}},
-    "initials": {"status": "OK", "results": [{"v": 3.5 + k, "o": o, "c": c, "h": h, "l": low, "t": t}
-                 for k, (t, (o, h, low, c)) in enumerate(zip(EPOCHS, ROWS, strict=True))]},
-    "nested records": {"candles": [{"time": t, "complete": True, "mid": dict(zip("ohlc", map(str, row), strict=True))}
-                       for t, row in zip(STAMPS, ROWS, strict=True)]},
-    "columns at two depths": {"chart": {"result": [{"meta": {"ranges": ["1d", "5d"]}, "timestamp": EPOCHS,
-                              "indicators": {"quote": [BARS.to_dict("list")]}}], "error": None}},
-    "keyed by time, newest first": {"Meta Data": {"1. Symbol": "X"}, "Series": {t: {"1. open": str(row[0]), "4. close": str(row[3])}
-                                    for t, row in list(zip(STAMPS, ROWS, strict=True))[::-1]}},
-    "a page and its rows": [{"page": 1, "total": 96}, [{"date": t, "value": a, "unit": ""} for t, a in zip(STAMPS, A, strict=True)]],
+    "names beside the rows": {
+        "set": {"column_names": ["Date", "Open", "Close"], "data": list(zip(STAMPS, B, A, strict=True))}
+    },
+    "initials": {
+        "status": "OK",
+        "results": [
+            {"v": 3.5 + k, "o": o, "c": c, "h": h, "l": low, "t": t}
+            for k, (t, (o, h, low, c)) in enumerate(zip(EPOCHS, ROWS, strict=True))
+        ],
+    },
+    "nested records": {
+        "candles": [
+            {"time": t, "complete": True, "mid": dict(zip("ohlc", map(str, row), strict=True))}
+            for t, row in zip(STAMPS, ROWS, strict=True)
+        ]
+    },
+    "columns at two depths": {
+        "chart": {
+            "result": [
+                {"meta": {"ranges": ["1d", "5d"]}, "timestamp": EPOCHS, "indicators": {"quote": [BARS.to_dict("list")]}}
+            ],
+            "error": None,
+        }
+    },
+    "keyed by time, newest first": {
+        "Meta Data": {"1. Symbol": "X"},
+        "Series": {
+            t: {"1. open": str(row[0]), "4. close": str(row[3])}
+            for t, row in list(zip(STAMPS, ROWS, strict=True))[::-1]
+        },
+    },
+    "a page and its rows": [
+        {"page": 1, "total": 96},
+        [{"date": t, "value": a, "unit": ""} for t, a in zip(STAMPS, A, strict=True)],
+    ],
     "dates and values": dict(zip(STAMPS, A, strict=True)),
-    "rows under a pair": {"error": [], "result": {"XBT": [[t, *row] for t, row in zip(EPOCHS, ROWS, strict=True)], "last": 1}},
-}  # fmt: skip
+    "rows under a pair": {
+        "error": [],
+        "result": {"XBT": [[t, *row] for t, row in zip(EPOCHS, ROWS, strict=True)], "last": 1},
+    },
+}
 
 
 @pytest.mark.parametrize("kind", DOCUMENTS)

@@ -357,6 +357,17 @@ def test_the_last_row_can_settle_the_order_of_all_the_others():
     assert_array_equal(gof.read_series(joined(f"{t:%d/%m/%Y %H:%M},{t.hour}.5" for t in times)).index, times)
 
 
+@pytest.mark.parametrize("spelling", ["%d/%m/%Y", "%m/%d/%Y"])
+@pytest.mark.parametrize("freq", ["MS", "QS"])
+def test_a_steady_step_settles_the_order_of_monthly_dates(spelling, freq):
+    months = pd.date_range("2015-01-01", periods=len(CLOSE), freq=freq)
+    assert_array_equal(gof.read_series(text(f"{{t:{spelling}}},{{c}}", times=months)).index, months)
+
+
+def test_a_fence_and_a_trailing_minus():
+    assert gof.read_series(b"```csv\nlevel\n1.5\n2.5-\n```\n").tolist() == [1.5, -2.5]
+
+
 def test_columns_can_be_named_or_counted():
     data = text("2030-01-01,{t:%Y-%m-%d,%H:%M},{o},{c}", "Expiry,Day,Clock,<BID>,<ASK>")
     for options in [{"column": "ask"}, {"column": 5, "time_column": ["day", 3]}, {"column": "5", "time_column": "Day"}]:

@@ -23,8 +23,9 @@ import goffda_nb as gof
 gof.read_series(b"time,x\\n2024-01-01,1\\n2024-01-02,2\\n")
 size = int(open("/proc/self/statm").read().split()[0]) * resource.getpagesize()
 resource.setrlimit(resource.RLIMIT_AS, (size + 400 * 2**20,) * 2)
+ceiling = resource.getrlimit(resource.RLIMIT_CPU)[1]
 for path in sys.argv[1:]:
-    resource.setrlimit(resource.RLIMIT_CPU, (math.ceil(time.process_time()) + 5, resource.getrlimit(resource.RLIMIT_CPU)[1]))
+    resource.setrlimit(resource.RLIMIT_CPU, (math.ceil(time.process_time()) + 5, ceiling))
     try:
         gof.read_series(path)
         print(json.dumps("read"), flush=True)

@@ -17,7 +17,7 @@ import goffda_nb as gof
 pytestmark = pytest.mark.filterwarnings("error::UserWarning")
 
 DATES = ["%Y-%m-%d", "%Y/%m/%d", "%Y%m%d", "%d.%m.%Y", "%d/%m/%Y", "%m/%d/%Y", "%d-%b-%y", "%b %d, %Y"]
-TENORS = [(1, "M"), (3, "M"), (6, "M"), (1, "Y"), (2, "Y"), (3, "Y"), (5, "Y"), (7, "Y"), (10, "Y"), (15, "Y"), (20, "Y"), (30, "Y")]  # fmt: skip
+TENORS = [(count, "M") for count in (1, 3, 6)] + [(count, "Y") for count in (1, 2, 3, 5, 7, 10, 15, 20, 30)]
 
 
 def one_series(pick, times, values):

@@ -232,8 +232,11 @@ def _by_time(line: Timeline, period: int, shift: int, label_shift: int, max_miss
     unfinished = _unfinished(columns[tail], placed.values[tail], possible[-1], labels[-1])
     chosen = slice(None) if used.all() else used  # a slice makes no copies
     rows, columns = (np.cumsum(kept) - 1)[placed.rows[chosen]], columns[chosen]
-    values = np.full((int(kept.sum()), len(slots)), np.nan)
-    values[rows, columns] = placed.values[chosen]
+    if len(rows) == kept.sum() * len(slots):  # nothing is missing
+        values = placed.values[chosen].reshape(-1, len(slots))
+    else:
+        values = np.full((int(kept.sum()), len(slots)), np.nan)
+        values[rows, columns] = placed.values[chosen]
     even = np.ptp(np.diff(slots)) == 0
     grid = np.linspace(0, 1, len(slots)) if even else (slots - slots[0]) / (slots[-1] - slots[0])
     observed = filled(values, grid, notes, padding=int((len(slots) - possible[kept]).sum()))

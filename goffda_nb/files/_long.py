@@ -9,6 +9,7 @@ __all__ = ['numeric_labels', 'label_columns', 'Labels', 'encode', 'carried_down'
 # %% ../../nbs/files/08_long.ipynb #9f5ed6b2
 import re
 import shlex
+import unicodedata
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
@@ -18,8 +19,10 @@ import pandas as pd
 
 from ..core._summary import listed
 from ..core._validation import Array, InputError
+from ..core._writing import printable
 from ._columns import TimeColumns, find_column
 from ._numbers import is_missing, to_number
+from ._stamps import run_starts
 from ._tables import Column, Table, words
 
 # %% ../../nbs/files/08_long.ipynb #500b0bea
@@ -69,6 +72,10 @@ def label_columns(table: Table, times: TimeColumns, values: Sequence[Column]) ->
     return sorted(found, key=lambda column: not _says_so(column))[:8]
 
 # %% ../../nbs/files/08_long.ipynb #8eaa9ec1
+def _plain(text: str) -> str:
+    return printable(unicodedata.normalize("NFC", text).strip())
+
+
 @dataclass
 class Labels:
     """The distinct texts of a column, and which of them each row has."""
@@ -88,14 +95,14 @@ def encode(cells: pd.Series, known: dict[str, int]) -> Array:
     """The code of each cell, adding new texts to `known`."""
     raw, starts = cells.to_numpy(), np.arange(len(cells))
     if raw.dtype.kind == "S":  # neighbours are mostly equal, and need no hashing
-        starts = np.flatnonzero(np.append(True, raw[1:] != raw[:-1]))
+        starts = run_starts(raw)
     elif not isinstance(cells.dtype, pd.CategoricalDtype | pd.StringDtype):
         raw = np.array(
             [cell if isinstance(cell, bytes) else "" if cell is None else str(cell) for cell in cells], object
         )
     codes, distinct = pd.factorize(raw[starts].astype(object))
     texts = [cell.decode(errors="replace") if isinstance(cell, bytes) else str(cell) for cell in distinct]
-    numbers = [known.setdefault(text.strip(), len(known)) for text in [*texts, ""]]
+    numbers = [known.setdefault(_plain(text), len(known)) for text in [*texts, ""]]
     return np.repeat(np.array(numbers, np.int32)[codes], np.diff(starts, append=len(raw)))
 
 
@@ -175,7 +182,7 @@ def check_where(table: Table, times: TimeColumns, where: Any) -> dict[Column, li
         raise InputError(f"where must give a column and its label, such as {{'ticker': 'AAA'}}, got {where!r}.")
     found = {}
     for key, wanted in where.items():
-        wanted = [str(each).strip() for each in (wanted if isinstance(wanted, list | tuple | set) else [wanted])]
+        wanted = [_plain(str(each)) for each in (wanted if isinstance(wanted, list | tuple | set) else [wanted])]
         if wanted and any(wanted[0] in c.headings and c.kind == "number" for c in table.columns):
             raise InputError(f"{wanted[0]!r} heads a column of its own. Choose it with column= (--column), not where=.")
         if (column := find_column(table, key, "where")) in times.used:
@@ -195,7 +202,7 @@ def matching(column: Column, labels: Labels, wanted: list[str]) -> Array:
             or [code for code, text in enumerate(texts) if number is not None and to_number(text, ".") == number]
         )
         if not hits:
-            choices = listed([text for text in labels.present() if text], 20)
+            choices = listed([text for text in labels.present() if text], 20) or "none, as the column is empty"
             raise InputError(f"No row has {label!r} in {column}. Choose with where= (--where) from: {choices}.")
         chosen[hits] = True
     return chosen[labels.codes]

@@ -33,6 +33,8 @@ _NUMBER = {
 def _tidy(cell: str) -> str:
     text = unicodedata.normalize("NFKC", cell).lower().replace("−", "-")
     text = re.sub(r"[$€£¥₹%]", "", text).strip()
+    if text.endswith("-"):
+        return "-" + text[:-1]
     return "-" + text[1:-1] if text.startswith("(") and text.endswith(")") else text
 
 
@@ -45,6 +47,8 @@ def to_number(cell: str, decimal: str) -> float | None:
     """The number in a cell, or None."""
     if decimal == "." and cell.isascii() and cell.replace(".", "", 1).isdigit():
         return float(cell)
+    if ":" in cell:
+        return None
     text = _tidy(cell)
     if len(text) > 400 or not _NUMBER[decimal].fullmatch(text):
         return None

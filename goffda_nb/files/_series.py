@@ -90,7 +90,10 @@ def _as_bytes(cells: pd.Series) -> Array:
             if pd.api.types.infer_dtype(raw, skipna=False) == "bytes"
             else np.array([_encoded(cell) for cell in raw])
         )
-    return raw.astype(f"S{max(1, np.strings.str_len(raw).max())}")
+    letters, width = np.ascontiguousarray(raw).view(np.uint8).reshape(len(raw), -1), max(1, len(raw[0]))
+    while width < raw.itemsize and letters[:, width].any():
+        width += 1
+    return raw.astype(f"S{width}")
 
 
 def _collect(

@@ -121,12 +121,14 @@ def _as_utf8(data: bytes, notes: list[str]) -> bytes:
     data = data.removeprefix(codecs.BOM_UTF8).rstrip(b"\0\x1a")
     if b"\0" in data:
         raise InputError("The file is not text, .xlsx or Parquet: it holds zero bytes. Export it again as CSV.")
-    if not _is_utf8(data):
+    if not data.isascii() and not _is_utf8(data):
         encoding, data = "Windows-1252", data.decode("cp1252", errors="replace").encode()
     if encoding != "UTF-8":
         notes.append(f"Read the text as {encoding}.")
     if b"\r" in data and re.search(rb"\r(?!\n)", data):
         data = data.replace(b"\r\n", b"\n").replace(b"\r", b"\n")
+    if data.startswith(b"```"):  # pasted with its Markdown fence
+        data = data[data.find(b"\n") :].rstrip().removesuffix(b"```")
     return data
 
 # %% ../../nbs/files/02_sources.ipynb #a2a145d6

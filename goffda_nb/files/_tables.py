@@ -107,14 +107,14 @@ class Table:
             "sep": r"\s+" if self.separator == " " else self.separator,
             "usecols": [*widths, *(column.index for column in numbers), spare],
             "dtype": {str(index): f"S{min(width, 256)}" for index, width in (widths | {spare: 1}).items()},
-            "chunksize": max(2**19 // (spare + 1), min(1000, 2**22 // (spare + 1))),
+            "chunksize": max(2**19 // max(spare + 1, 8), min(1000, 2**22 // (spare + 1))),
         }
         fixed = {"index_col": False, "skip_blank_lines": False, "skipinitialspace": True, "low_memory": False}
         rows = 0
         try:
             for block in pd.read_csv(text, decimal=decimal, **fixed, **options):
                 block.columns, block.index = block.columns.astype(int), block.index + self.first_line
-                if (extra := block[spare].to_numpy().astype("S1") != b"").any():
+                if (extra := block[spare].to_numpy().astype("S1", copy=False).view(np.uint8) != 0).any():
                     raise _too_many_fields(block.index[extra][0], spare, self.separator)
                 rows += len(block)
                 yield block
@@ -149,16 +149,18 @@ def _check_length(line: bytes, number: int) -> None:
 
 
 def _check_long_lines(data: bytes, start: int, separator: str, width: int) -> None:
-    letters, previous = np.frombuffer(data, np.uint8), start - 1
-    for block in range(start, len(data), 2**18):
-        ends = block + np.flatnonzero(letters[block : block + 2**18] == ord("\n"))
-        ends = np.r_[previous, ends, np.full(int(block + 2**18 >= len(data)), len(data))]
-        for at in np.flatnonzero(np.diff(ends) > 100 + 24 * width):
-            line = data[ends[at] + 1 : min(ends[at + 1], ends[at] + 1 + _MAX_LINE)]
-            if len(line) >= _MAX_LINE or _fields(_unquoted(line.decode(errors="replace")), separator) > width + 100:
-                _check_length(line, number := data.count(b"\n", 0, ends[at] + 1) + 1)
-                raise _too_many_fields(number, width, separator)
-        previous = ends[-1]
+    """Look at each line that covers a whole window of the text, as few ordinary lines do."""
+    window = 64 + 16 * width
+    windows = np.frombuffer(data, f"S{window}", (len(data) - start) // window, start)
+    end = 0
+    for place in (start + window * np.flatnonzero(np.strings.find(windows, b"\n") < 0)).tolist():
+        if place < end:
+            continue
+        begin, end = data.rfind(b"\n", 0, place) + 1, data.find(b"\n", place) + 1 or len(data)
+        line = data[begin : min(end, begin + _MAX_LINE)]
+        if len(line) == _MAX_LINE or _fields(_unquoted(line.decode(errors="replace")), separator) > width + 100:
+            _check_length(line, number := data.count(b"\n", 0, begin) + 1)
+            raise _too_many_fields(number, width, separator)
 
 
 def _check_quotes(text: bytes, first_line: int) -> None:
@@ -371,8 +373,7 @@ def text_table(data: bytes, decimal: str | None, notes: list[str], sep: str | No
     data, head, lines = _lines(data, notes)
     separator = separator or _separator(lines, decimal)
     rows = [
-        [] if line.startswith(("#", "```")) and not re.search(r"[,;\t]", line) else _split(line, separator)
-        for line in lines
+        [] if line.startswith("#") and not re.search(r"[,;\t]", line) else _split(line, separator) for line in lines
     ]
     filled = [row for row in rows if any(row)]
     body = [row for row in filled if any(cell_kind(cell) in ("number", "time") for cell in row[:30])]

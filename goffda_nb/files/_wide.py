@@ -22,10 +22,10 @@ from ..data._clock import DAY, as_index, check_years, instants, wall_clock
 from ..data._curves import Curves
 from ..data._split import check_share, filled, full_enough, prepare_values
 from ._columns import TimeColumns, heading_unit, sample_of
-from ._headings import Wide, heading_axis
+from ._headings import Wide, heading_axis, point_names
 from ._series import Options, candidates, read_rows
 from ._stamps import NO_TIME, parse_stamps
-from ._tables import Column, Table, cell_kind, is_even
+from ._tables import Column, Table, is_even
 
 # %% ../../nbs/files/10_wide.ipynb #fe9158d3
 def wide_timing(
@@ -78,9 +78,10 @@ def _turned(table: Table, times: TimeColumns, layout: Wide, options: Options) ->
     rows = rows[~np.isnan(rows.values).all(axis=1)] if down is None else rows
     if down is None:
         return rows.values.T, [str(number) for number in range(1, len(rows.values) + 1)]
-    names = [rows.labels[down].texts[code] for code in rows.labels[down].codes]
-    points = np.array([cell_kind(name) == down.kind for name in names])
-    if stray := [repr(names[row]) for row in np.flatnonzero(~points & ~np.isnan(rows.values).all(axis=1))]:
+    cells = [rows.labels[down].texts[code] for code in rows.labels[down].codes]
+    names = point_names(down, cells)
+    points = np.array(list(map(bool, names)))
+    if stray := [repr(cells[row]) for row in np.flatnonzero(~points & ~np.isnan(rows.values).all(axis=1))]:
         warn(options.notes, "rows_left_out", f"Left out the rows that have {listed(stray)} in {down}.")
     values, names = rows.values[points].T, [names[row] for row in np.flatnonzero(points)]
     return (
