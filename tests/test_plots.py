@@ -1,13 +1,19 @@
 """Every plot draws on the axes that it is given, labels them, and shows the numbers of its result."""
 
+import re
+
 import numpy as np
+import pandas as pd
 import pytest
 from matplotlib import pyplot
 from matplotlib.figure import Figure
+from matplotlib.text import Text
 
 import goffda_nb as gof
 
-CURVES = gof.simulate_ou(80, 16, kappa=0.5, sigma=1, rng=0)
+NAME = "_b $x_$"  # not a formula, and not a label to leave out
+VALUES = gof.simulate_ou(80, 16, kappa=0.5, sigma=1, rng=0).values.ravel()
+CURVES = gof.split_series(pd.Series(VALUES, pd.date_range("2024-01-01", periods=len(VALUES), freq="90min"), name=NAME))
 OPTIONS = {"n_resamples": 99, "rng": 0}
 SUBJECTS = {
     "plot_path": lambda: CURVES,
@@ -38,12 +44,67 @@ def axes():
 def test_a_plot_is_labelled_and_stays_on_its_axes(name):
     ax, before = axes(), pyplot.get_fignums()
     figure = ax.figure
-    for each in np.ravel(getattr(gof, name)(SUBJECTS[name](), ax=ax)):
+    for each in (drawn := np.ravel(getattr(gof, name)(SUBJECTS[name](), ax=ax))):
         assert each.figure is figure
         assert each.has_data()
         assert all([each.get_xlabel(), each.get_ylabel(), each.get_title("left")])
     figure.draw_without_rendering()
     assert pyplot.get_fignums() == before
+    for each in drawn:
+        above = [text for text in (each.get_legend(), each._left_title) if text]
+        assert all(text.get_window_extent().y0 >= each.bbox.y1 for text in above), "nothing may cover the data"
+        assert not any(re.search(r"e\+0\d", text.get_text()) for text in each.findobj(Text))
+
+
+@pytest.mark.parametrize("name", ["plot_curves", "plot_components", "plot_kernel", "time_of_day"])
+def test_an_axis_within_the_day_shows_the_clock(name):
+    if name == "time_of_day":
+        ax = gof.load_result(gof.check_ou(CURVES, **OPTIONS).to_dict()).checks[name].plot(axes())
+    else:
+        ax = getattr(gof, name)(SUBJECTS[name](), axes())
+    assert "time of day" in ax.get_xlabel()
+    assert "12:00" in [tick.get_text() for tick in ax.get_xticklabels()]
+
+
+def test_an_axis_shows_maturities():
+    rows = "".join(f"2024-01-{day:02},{day},{day + 1},{day + 3}\n" for day in range(1, 9))
+    ax = gof.plot_curves(gof.read_curves(f"date,6 Mo,2 Yr,10 Yr\n{rows}".encode(), wide=True), axes())
+    assert "years" in ax.get_xlabel()
+    assert ax.collections[0].get_segments()[0][:, 0].tolist() == [0.5, 2, 10]
+
+
+@pytest.mark.parametrize(
+    ("index", "across"),
+    [
+        (pd.bdate_range("2020-01-01", periods=200), "date"),
+        (pd.period_range("2000-01", periods=200, freq="M"), "date"),
+        (pd.date_range("2020-01-01", periods=200, freq="min", tz="Asia/Tokyo"), "date"),
+        (pd.to_timedelta(np.arange(200), "ms"), "time, in seconds"),
+        (None, "step"),
+    ],
+)
+def test_any_series_is_drawn_and_reported(index, across, tmp_path):
+    series = pd.Series(VALUES[:200], index, name=NAME)
+    ax = gof.plot_path(series, axes())
+    assert (ax.get_xlabel(), ax.get_ylabel()) == (across, NAME)
+    assert (ax.dataLim.y0, ax.dataLim.y1) == (series.min(), series.max())
+    gof.save_report(gof.fit_ou(series), tmp_path / "report.html", curves=series)
+    assert (tmp_path / "report.html").read_text(encoding="utf-8").count("<img") == 2
+
+
+def test_the_half_life_is_drawn_in_the_unit_of_its_table():
+    fit = gof.fit_ou(gof.Curves(gof.simulate_ou(80, 16, kappa=2, sigma=1, rng=0).values, duration="1D"))
+    ax = fit.plot(axes())
+    assert ax.get_title("left").removeprefix("Half-life: ") in fit.summary() and ax.get_xlabel() == "time, in hours"
+    x, y = ax.lines[0].get_data()
+    assert np.interp(0.5, y[::-1], x[::-1]) == pytest.approx(24 * fit.half_life, rel=0.01)
+
+
+def test_a_short_series_has_fewer_panels_and_a_failure_is_in_words():
+    report = gof.check_ou(np.random.default_rng(0).standard_t(1.5, 90).cumsum(), n_resamples=199, rng=0)
+    titles = [each.get_title("left") for each in report.plot(axes())[1:]]
+    assert len(titles) == len(report.checks) < 6 and report.reject
+    assert [title.startswith("✗") for title in titles] == [check.reject for check in report.checks.values()]
 
 
 def test_the_kernel_has_the_earlier_curve_across():

@@ -4,7 +4,7 @@
 
 # %% auto #0
 __all__ = ['FileName', 'Kind', 'CREDIT', 'Output', 'file_identity', 'printable', 'own_kind', 'check_outputs', 'write_output',
-           'write_atomically', 'write_figure', 'csv_text']
+           'write_figure', 'csv_text']
 
 # %% ../../nbs/core/06_writing.ipynb #d495847e
 import contextlib
@@ -199,11 +199,6 @@ def write_output(output: Output, content: str | bytes) -> None:
             _replace(Path(os.path.realpath(name)), data)
     except OSError as error:
         raise OSError(printable(f"Cannot write {output.path}: {error.strerror or error}.")) from error
-
-
-def write_atomically(path: FileName, text: str) -> None:
-    """Write a report."""
-    write_output(Output(path, "report"), text)
 
 # %% ../../nbs/core/06_writing.ipynb #9b7be7b9
 def write_figure(figure: Any, path: FileName, dpi: int = 120) -> None:

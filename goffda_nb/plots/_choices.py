@@ -11,14 +11,32 @@ from typing import Any
 import numpy as np
 from matplotlib.colors import LinearSegmentedColormap, TwoSlopeNorm
 
-from ..core._summary import format_p
 from ..inference._order import OrderSelection
 from ._axes import BLUE, GREEN, GREY, ORANGE, check_kind, legend, panel, plain_log, title
 from ..studies._sensitivity import SensitivityTable
 
 # %% ../../nbs/plots/07_choices.ipynb #a53c4b7d
 def plot_order(result: OrderSelection, ax: Any = None) -> Any:
-    """Draw the p-values at each order that was tried."""
+    """Draw the p-values at each order that was tried.
+
+    An order passes when all its marks are above the shaded zone.
+
+    Parameters
+    ----------
+    result : OrderSelection
+        What `select_order` returns.
+    ax : matplotlib Axes, optional
+        Where to draw. The default is a new figure.
+
+    Returns
+    -------
+    matplotlib Axes
+
+    Examples
+    --------
+    >>> curves = gof.simulate_ou(40, 12, kappa=0.5, sigma=1, rng=0)
+    >>> ax = gof.plot_order(gof.select_order(curves, 1, n_resamples=99, rng=0))
+    """
     check_kind(result, OrderSelection, "what select_order returns")
     ax, table, level = panel(ax), result.table, result.next_lag[0].alpha
     floor = min(1e-4, level / 10)
@@ -41,7 +59,26 @@ def plot_order(result: OrderSelection, ax: Any = None) -> Any:
 
 # %% ../../nbs/plots/07_choices.ipynb #d6f82677
 def plot_sensitivity(table: SensitivityTable, ax: Any = None) -> Any:
-    """Draw the p-values of `sensitivity` as a heat map."""
+    """Draw the p-values of `sensitivity` as a heat map.
+
+    A setting that rejects has a cross before its p-value.
+
+    Parameters
+    ----------
+    table : SensitivityTable
+        What `sensitivity` returns.
+    ax : matplotlib Axes, optional
+        Where to draw. The default is a new figure.
+
+    Returns
+    -------
+    matplotlib Axes
+
+    Examples
+    --------
+    >>> curves = gof.simulate_ou(40, 12, kappa=0.5, sigma=1, rng=0)
+    >>> ax = gof.plot_sensitivity(gof.sensitivity(curves, explained_variance=0.99, n_resamples=99, rng=0))
+    """
     check_kind(table, SensitivityTable, "what sensitivity returns")
     ax, grid, alpha = panel(ax), table._grid(), table.attrs["alpha"]
     colours = LinearSegmentedColormap.from_list(
@@ -50,10 +87,12 @@ def plot_sensitivity(table: SensitivityTable, ax: Any = None) -> Any:
     norm = TwoSlopeNorm(np.log10(alpha), np.log10(alpha) - 2, 0)
     ax.imshow(np.log10(grid.clip(lower=1e-12)), cmap=colours, norm=norm, aspect="auto")
     for (row, column), p in np.ndenumerate(grid.to_numpy()):
-        text, weight = format_p(p, table.attrs["n_resamples"]), "bold" if p < alpha else "normal"
-        ax.text(column, row, text, ha="center", va="center", color="#111111", fontweight=weight)
+        text, weight = table._p(p), "bold" if p < alpha else "normal"
+        ax.text(
+            column, row, "✗ " * bool(p < alpha) + text, ha="center", va="center", color="#111111", fontweight=weight
+        )
     ax.set_xticks(range(grid.shape[1]), map(str, grid.columns))
     ax.set_yticks(range(len(grid)), grid.index)
     ax.set(xlabel="explained variance", ylabel="procedure, penalty rule")
-    title(ax, f"p-values of the {table.attrs['test']} (orange: rejects at {alpha:g})")
+    title(ax, f"p-values of the {table.attrs['test']} (✗ rejects at {alpha:g})")
     return ax

@@ -13,7 +13,19 @@ import numpy as np
 from ..core._summary import counted
 from ..core._validation import InputError, check_int
 from ..models._estimators import FPCA
-from ._axes import BLUE, GREEN, GREY, ORANGE, PINK, legend, panel, plain_log, title, whole_ticks
+from goffda_nb.plots._axes import (
+    BLUE,
+    GREEN,
+    GREY,
+    ORANGE,
+    PINK,
+    legend,
+    panel,
+    plain_log,
+    title,
+    whole_ticks,
+    within_curve,
+)
 
 
 def _check_fitted(fpca: FPCA) -> None:
@@ -26,15 +38,37 @@ def _percent(share: float) -> str:
 
 # %% ../../nbs/plots/03_components.ipynb #4991f596
 def plot_components(fpca: FPCA, ax: Any = None, *, count: int = 4) -> Any:
-    """Draw the first `count` components of a fitted `FPCA`, each labelled with its share of the variance."""
+    """Draw the first `count` components of a fitted `FPCA`, each labelled with its share of the variance.
+
+    Each curve is the mean curve plus a multiple of each of these shapes.
+
+    Parameters
+    ----------
+    fpca : FPCA
+        A fitted `FPCA`.
+    ax : matplotlib Axes, optional
+        Where to draw. The default is a new figure.
+    count : int, default 4
+        The most components to draw.
+
+    Returns
+    -------
+    matplotlib Axes
+
+    Examples
+    --------
+    >>> curves = gof.simulate_ou(40, 12, kappa=0.5, sigma=1, rng=0)
+    >>> ax = gof.plot_components(gof.FPCA().fit(curves), count=3)
+    """
     _check_fitted(fpca)
     shown, ax = fpca.components_[: check_int("count", count, 1)], panel(ax)
+    x = within_curve(ax.xaxis, getattr(fpca, "_curve_axes", None), fpca.grid_)
     ax.axhline(0, color=GREY, linewidth=0.6)
     for k, component in enumerate(shown):
         style = {"color": (BLUE, ORANGE, GREEN, PINK)[k % 4], "linestyle": ("-", "--", ":")[k // 4 % 3]}
         label = f"{k + 1}: {_percent(fpca.explained_variance_ratio_[k])}"
-        ax.plot(fpca.grid_, component, linewidth=1 if k else 2, label=label, **style)
-    ax.set(xlabel="time within a curve", ylabel="component")
+        ax.plot(x, component, linewidth=1 if k else 2, label=label, **style)
+    ax.set_ylabel("component")
     ax.margins(x=0)
     legend(ax)
     title(ax, "The components" if len(shown) == fpca.n_components_ else f"The first {counted(len(shown), 'component')}")
@@ -42,7 +76,26 @@ def plot_components(fpca: FPCA, ax: Any = None, *, count: int = 4) -> Any:
 
 # %% ../../nbs/plots/03_components.ipynb #442f7f90
 def plot_explained_variance(fpca: FPCA, ax: Any = None) -> Any:
-    """Draw each component's share of the variance, and the share still unexplained after it."""
+    """Draw each component's share of the variance, and the share still unexplained after it.
+
+    The scale is logarithmic. The first five components that were dropped are grey.
+
+    Parameters
+    ----------
+    fpca : FPCA
+        A fitted `FPCA`.
+    ax : matplotlib Axes, optional
+        Where to draw. The default is a new figure.
+
+    Returns
+    -------
+    matplotlib Axes
+
+    Examples
+    --------
+    >>> curves = gof.simulate_ou(40, 12, kappa=0.5, sigma=1, rng=0)
+    >>> ax = gof.plot_explained_variance(gof.FPCA(0.99).fit(curves))
+    """
     _check_fitted(fpca)
     ax, shares = panel(ax), fpca.explained_variance_ratio_
     every = fpca._parts.eigenvalues

@@ -11,11 +11,12 @@ from typing import Any
 import numpy as np
 from matplotlib.colors import LinearSegmentedColormap
 
+from ..core._summary import format_number
 from ..core._validation import InputError, check_int
 from ..models._arh import ARH
 from ..models._estimators import FunctionalLinearModel
 from ..models._linear import LinearFit
-from ._axes import BLUE, GREY, ORANGE, legend, panel, plain_log, title, whole_ticks
+from ._axes import BLUE, GREY, ORANGE, legend, panel, plain_log, title, whole_ticks, within_curve
 
 Model = FunctionalLinearModel | ARH
 
@@ -29,7 +30,26 @@ def _fit_of(model: Model) -> LinearFit:
 
 # %% ../../nbs/plots/04_fit.ipynb #5fa4f45d
 def plot_cross_validation(model: Model, ax: Any = None) -> Any:
-    """Draw the leave-one-out error of a fitted model against the penalty, and mark the penalty chosen."""
+    """Draw the leave-one-out error of a fitted model against the penalty, and mark the penalty chosen.
+
+    The penalty must have been searched for, by the rule "1se" or "min".
+
+    Parameters
+    ----------
+    model : ARH or FunctionalLinearModel
+        A fitted model. An `ARH` needs an order of at least 1.
+    ax : matplotlib Axes, optional
+        Where to draw. The default is a new figure.
+
+    Returns
+    -------
+    matplotlib Axes
+
+    Examples
+    --------
+    >>> curves = gof.simulate_ou(40, 12, kappa=0.5, sigma=1, rng=0)
+    >>> ax = gof.plot_cross_validation(gof.ARH().fit(curves))
+    """
     fit = _fit_of(model)
     if fit.curve is None:
         raise InputError("No penalty was searched for: the method is 'fpcr', or the penalty was given as a number.")
@@ -41,12 +61,32 @@ def plot_cross_validation(model: Model, ax: Any = None) -> Any:
     ax.set(xlabel="penalty", ylabel="leave-one-out error", xscale="log")
     plain_log(ax.xaxis)
     legend(ax)
-    title(ax, f"Rule '{model.penalty}' chooses penalty {fit.penalty:.3g}")
+    title(ax, f"Rule '{model.penalty}' chooses penalty {format_number(fit.penalty)}")
     return ax
 
 # %% ../../nbs/plots/04_fit.ipynb #1347d65d
 def plot_selected_components(model: Model, ax: Any = None) -> Any:
-    """Draw the effect of each of the predictor's components, and show which ones the model kept."""
+    """Draw the effect of each of the predictor's components, and show which ones the model kept.
+
+    An effect is how far the response moves when the component moves by one standard deviation. The lasso keeps those
+    above the penalty.
+
+    Parameters
+    ----------
+    model : ARH or FunctionalLinearModel
+        A fitted model. An `ARH` needs an order of at least 1.
+    ax : matplotlib Axes, optional
+        Where to draw. The default is a new figure.
+
+    Returns
+    -------
+    matplotlib Axes
+
+    Examples
+    --------
+    >>> curves = gof.simulate_ou(40, 12, kappa=0.5, sigma=1, rng=0)
+    >>> ax = gof.plot_selected_components(gof.ARH().fit(curves))
+    """
     fit, ax = _fit_of(model), panel(ax)
     effects, kept = np.linalg.norm(fit.z.T @ fit.y.scores, axis=1) / len(fit.z), fit.factors > 0
     for which, colour, label in [(kept, BLUE, "kept"), (~kept, GREY, "dropped")]:
@@ -68,25 +108,53 @@ _SIGNED = LinearSegmentedColormap.from_list("signed", [BLUE, "#f7f7f7", ORANGE])
 
 
 def plot_kernel(model: Model, ax: Any = None, *, lag: int = 1) -> Any:
-    """Draw the kernel of a fitted model as a heat map. For an `ARH`, `lag` says which of its kernels."""
+    """Draw the kernel of a fitted model as a heat map.
+
+    The colour at (s, t) is the weight of the predictor at s in the response at t. Where one side is a scalar, the
+    kernel is a line.
+
+    Parameters
+    ----------
+    model : ARH or FunctionalLinearModel
+        A fitted model. An `ARH` needs an order of at least 1.
+    ax : matplotlib Axes, optional
+        Where to draw. The default is a new figure.
+    lag : int, default 1
+        Which of an `ARH` model's kernels to draw.
+
+    Returns
+    -------
+    matplotlib Axes
+
+    Examples
+    --------
+    >>> curves = gof.simulate_ou(40, 12, kappa=0.5, sigma=1, rng=0)
+    >>> ax = gof.plot_kernel(gof.ARH(2).fit(curves), lag=2)
+    """
     fit = _fit_of(model)
     lag = check_int("lag", lag, 1, model.order if isinstance(model, ARH) else 1)
     if isinstance(model, ARH):
         left, right, s, t = model._left[lag - 1], model._right, model.grid_, model.grid_
         heading, sides = f"Kernel ρ(s, t) at lag {lag}", ("earlier curve", "later curve")
+        about = [model._curves.axis] * 2
     else:
         left, right, s, t = fit.x.functions.T @ fit.slopes, fit.y.functions, model.x_grid_, model.y_grid_
         heading, sides = "Kernel β(s, t)", ("predictor", "response")
+        about = [getattr(model, name, None) for name in ("_curve_axes", "_response_axes")]
     rows, columns = (slice(None, None, -(-len(grid) // 300)) for grid in (s, t))
-    ax, kernel, s, t = panel(ax), left[rows] @ right[:, columns], s[rows], t[columns]
-    labels = f"s, time in the {sides[0]}", f"t, time in the {sides[1]}"
+    ax, kernel = panel(ax), left[rows] @ right[:, columns]
     if 1 in kernel.shape:
-        ax.plot(s if len(t) == 1 else t, kernel.ravel(), "o" if kernel.size == 1 else "-", color=BLUE)
-        ax.set(xlabel=labels[len(t) > 1], ylabel="weight")
+        side = int(len(t) > 1)
+        x = within_curve(ax.xaxis, about[side], (s, t)[side], f"{sides[side]}: ")[(rows, columns)[side]]
+        ax.plot(x, kernel.ravel(), "o" if kernel.size == 1 else "-", color=BLUE)
+        ax.set_ylabel("weight")
     else:
+        s = within_curve(ax.xaxis, about[0], s, f"s, {sides[0]}: ")[rows]
+        t = within_curve(ax.yaxis, about[1], t, f"t, {sides[1]}: ")[columns]
         top = np.abs(kernel).max() or 1
         mesh = ax.pcolormesh(s, t, kernel.T, cmap=_SIGNED, vmin=-top, vmax=top, rasterized=True)
-        ax.figure.colorbar(mesh, ax=ax, label="weight")
-        ax.set(xlabel=labels[0], ylabel=labels[1])
+        ax.figure.colorbar(
+            mesh, ax=ax, label="weight", format=lambda value, _: format_number(round(value / top, 9) * top)
+        )
     title(ax, heading)
     return ax

@@ -6,17 +6,32 @@
 __all__ = ['plot_check', 'plot_test', 'plot_ou_report']
 
 # %% ../../nbs/plots/06_report.ipynb #d3f946af
-import textwrap
+from statistics import NormalDist
 from typing import Any
 
-from ..core._validation import InputError
+import numpy as np
+
+from ..core._validation import Array, InputError
 from ..diffusions._ou_report import OUReport
 from ..inference._results import TestResult
-from ._axes import BLUE, GREY, ORANGE, check_kind, legend, panel, panels, plain_log, title
+from goffda_nb.plots._axes import (
+    BLUE,
+    GREY,
+    ORANGE,
+    check_kind,
+    label,
+    legend,
+    panel,
+    panels,
+    plain_log,
+    title,
+    whole_ticks,
+    within_curve,
+)
 from ._data import plot_ou_fit
-from ._null import plot_null_distribution
+from ._null import outcome, plot_null_distribution
 
-_AXES = {
+_FORMAT_1 = {  # the axes of a stored result that does not name its own
     "drift": ("level", "mean change per curve"),
     "level_volatility": ("level", "relative volatility"),
     "time_of_day": ("time within a curve", "relative volatility"),
@@ -26,38 +41,121 @@ _AXES = {
 }
 
 
+def _places(ax: Any, details: dict[str, Any]) -> Array:
+    """Where a check's points go. Those within a curve go on its clock, if it has one."""
+    x, about = details["x"], details.get("curve_axes", {})
+    if details["check"] != "time_of_day" or "values" not in about:
+        ax.locator_params(axis="x", nbins=4)
+        return np.asarray(x)
+    places = within_curve(ax.xaxis, about, np.asarray(about["values"]))
+    every = np.arange(1, len(places) + 1) / len(places)
+    return places[-len(x) :] if len(x) >= len(places) - 1 else np.asarray(np.interp(x, every, places))
+
+
 def plot_check(check: TestResult, ax: Any = None) -> Any:
-    """Draw one of a report's `checks` against what an OU process would give."""
+    """Draw what one of a report's checks saw.
+
+    The line is the data, and the grey bands hold most points, and all points, of a true model. A check that fails
+    has a cross in its title.
+
+    Parameters
+    ----------
+    check : TestResult
+        An entry of `.checks`, from `check_ou` or `check_model`.
+    ax : matplotlib Axes, optional
+        Where to draw. The default is a new figure.
+
+    Returns
+    -------
+    matplotlib Axes
+
+    Examples
+    --------
+    >>> curves = gof.simulate_ou(40, 12, kappa=0.5, sigma=1, rng=0)
+    >>> report = gof.check_ou(curves, n_resamples=199, rng=0)
+    >>> ax = gof.plot_check(report.checks["tails"])
+    """
     if "check" not in check_kind(check, TestResult, "an entry of check_ou(...).checks").details:
         raise InputError(f"plot_check draws an entry of check_ou(...).checks, and this is {check.name!r}.")
-    ax, name = panel(ax), check.details["check"]
-    x, y, expected, margin = (check.details[key] for key in ("x", "y", "expected", "margin"))
-    ax.fill_between(x, expected - margin, expected + margin, color=GREY, alpha=0.3, linewidth=0)
-    ax.plot(x, expected, color=GREY, label="OU, 95% band" if margin.any() else "OU")
+    ax, details = panel(ax), check.details
+    name, model, x, y = details["check"], details.get("model", "OU"), _places(ax, details), details["y"]
+    if details["margin"].any():
+        widest = NormalDist().inv_cdf(1 - check.alpha / 2 / len(x)) / 2
+        for times, shade, words in (1, 0.3, "95%"), (max(widest, 1), 0.14, "limit"):
+            edges = details["expected"] - times * details["margin"], details["expected"] + times * details["margin"]
+            ax.fill_between(x, *edges, color=GREY, alpha=shade, linewidth=0, label=words)
+    ax.plot(x, details["expected"], color=GREY, label="model" if len(model) > 6 else model)
     style = "." if name == "tails" else ".-" if len(x) <= 30 else "-"
     ax.plot(x, y, style, color=ORANGE if check.reject else BLUE, linewidth=1, label="data")
     if name == "tails":
         ax.set_yscale("log", nonpositive="mask")
         ax.set_ylim(y[y > 0].min() / 3, 2 * y.max())
         plain_log(ax.yaxis)
-    elif "volatility" in _AXES[name][1]:
+    elif name in ("level_volatility", "time_of_day"):
         ax.set_ylim(bottom=0)
-    ax.set(xlabel=_AXES[name][0], ylabel=_AXES[name][1])
-    ax.locator_params(axis="x", nbins=5)
+    elif name in ("serial", "clustering"):
+        whole_ticks(ax.xaxis)
+    across, up = details.get("axis_names") or _FORMAT_1[name]
+    across = (details.get("curve_axes", {}).get("quantity") or across) if across == "level" else across
+    label(ax, ax.get_xlabel() or across, up)
     legend(ax)
-    title(ax, f"{check.name}, {check._p_is()}\n" + textwrap.fill(check.finding.split(";")[0].split(", and")[0], 38))
+    title(ax, outcome(check))
     return ax
 
 
 def plot_test(result: TestResult, ax: Any = None) -> Any:
-    """The picture for any single test: what an increment check saw, or else the null distribution."""
+    """Draw any single test: what a check or a diagnostic saw, or else the statistic against its null distribution.
+
+    This is what a test's `.plot()` calls.
+
+    Parameters
+    ----------
+    result : TestResult
+        Any single test.
+    ax : matplotlib Axes, optional
+        Where to draw. The default is a new figure.
+
+    Returns
+    -------
+    matplotlib Axes
+
+    Examples
+    --------
+    >>> result = gof.arh_test(gof.simulate_arh(40, 12, rng=0), n_resamples=99, rng=0)
+    >>> ax = gof.plot_test(result)
+    """
     check_kind(result, TestResult, "a single test, such as a report's .stage1")
+    if "picture" in result.details:
+        return result.plot(ax)
     return (plot_check if "check" in result.details else plot_null_distribution)(result, ax)
 
 # %% ../../nbs/plots/06_report.ipynb #3d42da2a
 def plot_ou_report(report: OUReport, ax: Any = None) -> Any:
-    """Draw the two stages, the six checks and the half-life."""
+    """Draw the half-life, each check and the paper's two stages, three panels to a row.
+
+    A check or a stage that does not apply to the series has no panel.
+
+    Parameters
+    ----------
+    report : OUReport
+        What `check_ou` or `check_spread` returns.
+    ax : matplotlib Axes or a list of them, optional
+        One axes, which is divided, or one for each panel. The default is a new figure.
+
+    Returns
+    -------
+    list of matplotlib Axes
+
+    Examples
+    --------
+    >>> curves = gof.simulate_ou(40, 12, kappa=0.5, sigma=1, rng=0)
+    >>> report = gof.check_ou(curves, n_resamples=199, rng=0)
+    >>> axes = gof.plot_ou_report(report)
+    """
     check_kind(report, OUReport, "what check_ou returns")
-    *axes, last = panels(ax, 3, 3)
-    tests = report.stage1, report.stage2, *report.checks.values()
-    return [*(plot_test(test, each) for test, each in zip(tests, axes, strict=True)), plot_ou_fit(report.fit, last)]
+    tests = [*report.checks.values(), *filter(None, (report.stage1, report.stage2))]
+    rows = 3 if isinstance(ax, list | tuple | np.ndarray) and np.size(ax) == 9 else len(tests) // 3 + 1
+    first, *axes = panels(ax, rows, 3)
+    for spare in axes[len(tests) :]:
+        spare.remove()
+    return [plot_ou_fit(report.fit, first), *map(plot_test, tests, axes)]

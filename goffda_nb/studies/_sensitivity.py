@@ -13,7 +13,7 @@ from typing import Any
 import pandas as pd
 
 import goffda_nb
-from ..core._summary import Block, Summarised, Summary, Table, Verdict, format_p, note_blocks
+from ..core._summary import Block, Heading, Summarised, Summary, Table, Verdict, format_p, note_blocks
 from ..core._threads import progress
 from ..core._validation import InputError, Seed, check_choice
 from ..data._curves import describe
@@ -24,9 +24,45 @@ from ..inference._linear_tests import arh_test
 from ..inference._results import bonferroni, bootstrap_pvalue, check_resampling
 from ..models._linear import FitOptions
 
+# %% ../../nbs/studies/01_sensitivity.ipynb #aadc7a0a
+def _findings(table: pd.DataFrame) -> list[Block]:
+    ours = table["procedure"] == ("default" if (table["procedure"] == "default").any() else "goffda")
+    main, published = table["reject"][ours], table["reject"][~ours]
+    firm, level = main.nunique() == 1, f"reject at level {table.attrs['alpha']:g}"
+    settings = f"the {len(main)} settings" + " of the default procedure" * bool(len(published))
+    lead = "holds" if table["reject"].nunique() == 1 else "stands" if firm else "depends on the settings"
+    count = ("all" if main.all() else "none") if firm else main.sum()
+    blocks: list[Block] = [Verdict(f"The verdict {lead}: {count} of {settings} {level}.", alarm=not firm)]
+    if len(published):
+        text = f"Under the published procedure (goffda), {published.sum()} of {len(published)} reject."
+        if firm and (published != main.iloc[0]).any():
+            text += " It can reject a true model and changes with the unit of the data, so go by the default."
+        blocks.append(text)
+    if "stage2" in table:
+        blocks.append(
+            "These p-values cover the paper's two stages alone: each is twice the smaller of the two, and at most 1. "
+            "The OU report also checks the noise, so it can reject a series that passes here."
+        )
+    return blocks
+
 # %% ../../nbs/studies/01_sensitivity.ipynb #5fa0e554
 class SensitivityTable(Summarised, pd.DataFrame):
-    """A DataFrame with a row for each combination of settings, and columns `pvalue` and `reject`."""
+    """What `sensitivity` returns: a DataFrame with a row for each combination of settings.
+
+    Its columns are `procedure`, `explained_variance`, `penalty`, `pvalue` and `reject`, and for the OU test `stage1`
+    and `stage2`. Print it for the verdict, or call `.plot()` for a heat map.
+
+    Attributes
+    ----------
+    holds : bool
+        Whether every row gives the same verdict.
+
+    Examples
+    --------
+    >>> table = gof.sensitivity(gof.simulate_arh(40, 12, rng=0), compat=None, n_resamples=99, rng=0)
+    >>> len(table), table.holds
+    (8, True)
+    """
 
     @property
     def holds(self) -> bool:
@@ -38,21 +74,16 @@ class SensitivityTable(Summarised, pd.DataFrame):
         rows = self["procedure"] + ", " + self["penalty"].astype(str)
         return self.assign(row=rows).pivot_table("pvalue", "row", "explained_variance", sort=False)
 
+    def _p(self, pvalue: float) -> str:
+        return format_p(pvalue, self.attrs["n_resamples"] / (2 if "stage2" in self else 1))
+
     def _summary(self) -> Summary:
-        rejected, about = int(self["reject"].sum()), self.attrs
-        verdict = f"The verdict holds: {'all' if rejected else 'none'} of the {len(self)} settings reject"
-        if not self.holds:
-            counts = self.groupby("procedure", sort=False)["reject"].agg(lambda rows: f"{rows.sum()} of {len(rows)}")
-            split = ", ".join(f"{name}: {count}" for name, count in counts.items())
-            verdict = f"The verdict depends on the settings: {rejected} of {len(self)} ({split}) reject"
-        grid = self._grid()
-        rows = [(name, *(format_p(p, about["n_resamples"]) for p in row)) for name, row in grid.iterrows()]
-        blocks: list[Block] = [about["data"], Verdict(f"{verdict} at level {about['alpha']:g}.", not self.holds)]
-        blocks += [
-            Table(rows, ["p-value at explained variance", *map(str, grid.columns)]),
-            *note_blocks(about["notes"]),
-        ]
-        return Summary(f"Sensitivity of the {about['test']}", blocks)
+        about, grid = self.attrs, self._grid()
+        rows = [(name, *map(self._p, row)) for name, row in grid.iterrows()]
+        failing = [k for k, least in enumerate(grid.min(axis=1)) if least < about["alpha"]]
+        table = Table(rows, ["p-value at explained variance", *map(str, grid.columns)], failing)
+        blocks: list[Block] = [about["data"], *_findings(self), Heading("Each setting"), table]
+        return Summary(f"Sensitivity of the {about['test']}", [*blocks, *note_blocks(about["notes"])])
 
     def plot(self, ax: Any = None) -> Any:
         """Draw the p-values as a heat map."""
@@ -77,7 +108,38 @@ def sensitivity(
 ) -> SensitivityTable:
     """Rerun `arh_test` ("arh") or `ou_test` ("ou") over every combination of the listed settings.
 
-    The answer is a DataFrame. Its `.holds` says whether the verdicts agree, and `.plot()` draws a heat map.
+    Parameters
+    ----------
+    curves : Curves, Series, DataFrame or array
+        Curves in time order, or an intraday series, which is cut into days.
+    test : {"arh", "ou"}, default "arh"
+        The test to repeat. "ou" is the paper's two stages, without the checks of `check_ou`.
+    order : int, default 1
+        The order of the ARH test.
+    explained_variance, penalty, compat : one value or several
+        The settings to combine, as in `arh_test`.
+    alpha : float, default 0.05
+        The level of each test.
+    n_resamples : int, default 999
+        The size of each bootstrap.
+    rng : int or Generator, optional
+        The seed. Every run uses the same random numbers.
+
+    Returns
+    -------
+    SensitivityTable
+        A DataFrame. Its `.holds` says whether the verdicts agree, and `.plot()` draws a heat map.
+
+    Notes
+    -----
+    This checks one verdict. The smallest p-value in the table is not a valid p-value.
+
+    Examples
+    --------
+    >>> curves = gof.simulate_arh(40, 12, rng=0)
+    >>> table = gof.sensitivity(curves, explained_variance=[0.9, 0.99], compat=None, n_resamples=99, rng=0)
+    >>> table["penalty"].tolist()
+    ['1se', '1se', 'min', 'min']
     """
     check_choice("test", test, ("arh", "ou"))
     resampling, curves = check_resampling(alpha, n_resamples, rng), as_curves(curves)
