@@ -92,7 +92,7 @@ def open_tile(page):
     cell.locator(".cm-content").click()
     page.keyboard.press("Shift+Enter")
     app = page.locator(".gof-app")
-    expect(app.locator("figure svg")).to_have_count(2)
+    expect(app.locator(".gof-page:not(.gof-stale)")).to_contain_text("Does it revert?")
     return app
 
 
@@ -115,11 +115,29 @@ def expect_verdict(app, result):
     expect(shown).to_contain_text("Rejected at level 0.05" if result.reject else "Not rejected at level 0.05")
 
 
-def test_from_the_tile_to_a_verdict(tmp_path):
+def reopen_without_a_kernel(page, address):
+    """Save the notebook, stop its kernel, and open it in a fresh workspace."""
+    with page.expect_response(lambda reply: reply.request.method == "PUT" and ".ipynb" in reply.url) as saving:
+        page.keyboard.press("Control+s")
+    notebook, (server, token) = saving.value.json()["path"], address.split("/lab")
+    page.on("dialog", lambda dialog: dialog.accept())
+    page.goto("about:blank")
+    for session in page.request.get(f"{server}/api/sessions{token}").json():
+        assert page.request.delete(f"{server}/api/sessions/{session['id']}{token}").ok
+    page.goto(f"{server}/lab/workspaces/again/tree/{notebook}{token}")
+
+
+def download(app, label):
+    with app.page.expect_download() as started:
+        app.get_by_role("link", name=label).click()
+    return started.value.suggested_filename, started.value.path()
+
+
+def test_from_the_tile_to_a_verdict_and_its_files(tmp_path):
     values = gof.simulate_ou(400, 288, kappa=0.5, sigma=1, rng=0).values.ravel()
     times = pd.date_range("2024-01-01", periods=len(values), freq="5min", name="time")
     upload = tmp_path / "rates.csv"
-    pd.DataFrame({"rate": values, "remark": np.repeat("x" * 60, len(values))}, times).to_csv(upload)
+    pd.DataFrame({"north": values[::-1], "south": values, "remark": "x" * 40}, times).to_csv(upload)
     assert upload.stat().st_size > 10 * 2**20  # beyond Jupyter's usual limit on a message
 
     with lab(tmp_path) as address, browser_page(address) as page:
@@ -127,11 +145,11 @@ def test_from_the_tile_to_a_verdict(tmp_path):
         direct = urllib.request.build_opener(urllib.request.ProxyHandler({}))
         with pytest.raises(urllib.error.HTTPError, match="403"):
             direct.open(address.split("/lab")[0] + "/api/contents", timeout=PATIENCE)
-        expect(page.locator(".jp-DirListing-content")).to_contain_text("07_widgets")
+        expect(page.locator(".jp-DirListing-content")).to_contain_text("_widgets")
 
         app = open_tile(page)
         expect(app).to_contain_text("buoy B01")
-        app.get_by_role("button", name="ARH test").click()
+        app.get_by_role("button", name="Does the past matter?").click()
         expect_verdict(app, gof.arh_test(gof.load_buoy(), rng=0))
         slider(app, "Order").press("ArrowRight")
         expect_verdict(app, gof.arh_test(gof.load_buoy(), 2, rng=0))
@@ -139,19 +157,38 @@ def test_from_the_tile_to_a_verdict(tmp_path):
         with page.expect_file_chooser() as chooser:
             app.get_by_role("button", name="Upload a file").click()
         chooser.value.set_files(upload)
-        curves = gof.read_curves(upload)
-        expect_verdict(app, gof.arh_test(curves, 2, rng=0))
+        expect(app.locator(".gof-page")).to_contain_text("Choose with “Column”")
+        expect(app.locator(".gof-rows")).to_contain_text("2024-01-01 00:05:00")
+        app.get_by_label("Column", exact=True).select_option("south")
+        curves = gof.read_curves(upload, column="south")
+        expect_verdict(app, expected := gof.arh_test(curves, 2, rng=0))
         expect(app.locator(".gof-notes")).to_contain_text("400 curves of 288 points")
-        expect(app.locator(".gof-code")).to_contain_text("gof.read_curves('rates.csv')")
 
-        app.get_by_role("button", name="OU report").click()
+        name, saved = download(app, "Result (JSON)")
+        assert name == "rates-arh-result.json" and gof.load_result(saved).statistic == pytest.approx(expected.statistic)
+        assert pd.read_csv(download(app, "Tests (CSV)")[1])["pvalue"][0] == expected.pvalue
+        assert f"{expected.pvalue:.3f}" in download(app, "Report (HTML)")[1].read_text(encoding="utf-8")
+        exec(app.locator(".gof-code pre").inner_text().split("\ngof.plot")[0], pasted := {})
+        assert pasted["result"].pvalue == expected.pvalue
+
+        app.get_by_role("button", name="Does it revert?").click()
+        app.get_by_text("Settings", exact=True).click()
         drag_to_the_end(slider(app, "Resamples"))  # minutes of work
         expect(app).to_contain_text("99999")
-        expect(app.locator(".gof-status")).to_contain_text("OU bootstrap")
+        expect(app.locator(".gof-status")).to_contain_text("%")
         app.get_by_role("button", name="Cancel").click()
         expect(app.locator(".gof-status")).to_contain_text("Cancelled.")
         expect(app.locator("figure")).to_have_count(0)
 
+        app.get_by_role("button", name="What is in the data?").click()
         app.get_by_role("button", name="Components").click()
-        expect(app.locator(".gof-page")).to_contain_text(f"summed up by {gof.FPCA().fit(curves).n_components_} comp")
+        finding = f"summed up by {gof.FPCA().fit(curves).n_components_} comp"
+        expect(app.locator(".gof-page")).to_contain_text(finding)
         expect(page.locator(".jp-OutputArea [data-mime-type='application/vnd.jupyter.stderr']")).to_have_count(0)
+
+        copy = page.locator("[class^=gof-saved]")
+        expect(copy).to_contain_text(finding)
+        expect(copy).to_be_hidden()
+        reopen_without_a_kernel(page, address)
+        expect(copy).to_contain_text(finding)
+        expect(copy.locator("figure svg").first).to_be_visible()

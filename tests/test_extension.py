@@ -45,6 +45,33 @@ def test_options_go_to_the_reader_or_the_test(shell, tmp_path):
         assert found.statistic == pytest.approx(expected.statistic)
 
 
+def test_a_daily_series_needs_no_options(shell, tmp_path):
+    daily = pd.Series(SERIES.to_numpy()[:280], pd.date_range("2024-01-01", periods=280, name="date"), name="x")
+    daily.to_csv(path := tmp_path / "daily.csv")
+    shell.user_ns["daily"] = daily
+
+    def run(line):
+        return shell.run_line_magic("goffda", f"{line} rng=0")
+
+    for target in "daily", f'"{path}"':
+        assert run(f"ou {target} n_resamples=99").fit.kappa == pytest.approx(gof.fit_ou(daily).kappa)
+    assert run("model daily").best.terms == gof.find_model(daily, rng=0).best.terms
+    assert (
+        run("model daily model=ou n_resamples=99").pvalue == gof.check_model(daily, "ou", n_resamples=99, rng=0).pvalue
+    )
+    ahead = run("forecast daily steps=2")
+    assert ahead.to_frame().index[0] == daily.index[-1] + pd.Timedelta("1D") and "one curve a week" in ahead.summary()
+
+
+def test_a_spread_is_of_two_variables_or_of_two_columns(shell, tmp_path):
+    table = pd.DataFrame({"a": 2 * SERIES.cumsum() + SERIES.to_numpy()[::-1], "b": SERIES.cumsum()})[:300]
+    table.to_csv(path := tmp_path / "pair.csv")
+    shell.user_ns.update(table=table, a=table["a"], b=table["b"])
+    expected = gof.check_spread(table["a"], table["b"], n_resamples=99, rng=0).hedge_ratio
+    for targets in "a b", "table y=a x=b", f'"{path}" y=a x=b':
+        assert shell.run_line_magic("goffda", f"spread {targets} n_resamples=99").hedge_ratio == pytest.approx(expected)
+
+
 def test_the_explorer_calls_a_variable_by_its_name(shell):
     app = shell.run_line_magic("goffda", "explore days view=components")
     assert "gof.FPCA(0.995).fit(days)" in app.code
@@ -58,6 +85,8 @@ def test_the_explorer_calls_a_variable_by_its_name(shell):
         ("ou", "Write %goffda"),
         ("fit days", "Write %goffda"),
         ("ou my prices.csv", "quotes around"),
+        ("spread prices", "Name two variables"),
+        ("ou days period=4h", "does not apply"),
         ("ou 'open", "closing quotation"),
         ("ou nothing", "no variable or file called 'nothing'"),
         ("ou days colour=red", "no option 'colour'"),

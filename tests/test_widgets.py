@@ -1,7 +1,11 @@
 """The explorer, the playground and the power lab, driven through their controls without a browser."""
 
+import base64
 import datetime
 import html
+import io
+import json
+import re
 import subprocess
 import sys
 import threading
@@ -12,13 +16,20 @@ import pytest
 from matplotlib import pyplot
 
 import goffda_nb as gof
+from goffda_nb.core._storage import Result
 from goffda_nb.core._threads import progress, thread_count
 from goffda_nb.widgets._background import Runner
+from goffda_nb.widgets._explorer import VIEWS
 from goffda_nb.widgets._power_lab import _answer
-from goffda_nb.widgets._views import VIEWS
+from goffda_nb.widgets._words import on_screen
 
 PATIENCE = 300
 QUICK = {"n_resamples": 99}
+
+
+@pytest.fixture(autouse=True)
+def in_a_folder_of_its_own(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
 
 
 @pytest.fixture(scope="module")
@@ -39,6 +50,16 @@ def visible(app):
     return {name for name, control in app.controls.items() if control.layout.display != "none"}
 
 
+def downloads(app):
+    """The text behind each button, under the file's name."""
+    links = re.findall(r'base64,([^"]*)" download="([^"]*)"', app.wait(PATIENCE)._display.downloads.value)
+    return {name: base64.b64decode(content).decode() for content, name in links}
+
+
+def choices(app, name):
+    return [label for label, _ in app.wait(PATIENCE).controls[name].options[1:]]
+
+
 def rerun(app, **names):
     """The result of the code that the app shows."""
     exec(app.code, names)
@@ -47,7 +68,9 @@ def rerun(app, **names):
 
 
 def fingerprint(result):
-    if isinstance(result, pd.DataFrame):
+    if isinstance(result, dict):
+        return [fingerprint(each) for each in result.values()]
+    if isinstance(result, pd.DataFrame | pd.Series):
         return result.to_json()
     if hasattr(result, "to_json"):
         return result.to_json()
@@ -61,12 +84,17 @@ def upload(app, name, content):
     app._picker.upload.value = [file | {"last_modified": datetime.datetime.now(datetime.UTC)}]
 
 
-@pytest.mark.parametrize("view", VIEWS)
+@pytest.mark.parametrize("view", [view for view in VIEWS if view != "spread"])
 def test_each_view_draws_and_its_code_reproduces_it(curves, view):
-    app = gof.explore(curves, view=view, explained_variance=0.95, **QUICK)
+    app = gof.explore(curves, view=view, explained_variance=0.95, last=10, paths=99, **QUICK)
     assert "<svg" in shown(app)
     assert "gof-absent" not in shown(app)
-    assert visible(app) == {"view", "source", *VIEWS[view].controls}
+    assert visible(app) - {"order"} == {"view", "source", *VIEWS[view].controls} - {"order"}
+    files = downloads(app)
+    assert app._display.page.value in files[f"{view}-report.html"]
+    assert [len(pd.read_csv(io.StringIO(text))) > 0 for name, text in files.items() if name.endswith(".csv")][0]
+    if isinstance(app.result, Result):
+        assert gof.load_result(json.loads(files[f"{view}-result.json"])).summary() == app.result.summary()
     assert fingerprint(rerun(app, curves=curves)) == fingerprint(app.result)
 
 
@@ -116,22 +144,113 @@ def test_an_error_is_a_sentence_and_the_app_recovers(curves):
     assert shown(app).count("<svg") == 3
 
 
-def test_an_upload_is_read_with_the_options_on_screen(series, tmp_path, monkeypatch):
-    content = pd.DataFrame({"a": series + 10, "b": -series}).rename_axis("time").to_csv().encode()
+def csv(**columns):
+    return pd.DataFrame(columns).rename_axis("time").to_csv().encode()
+
+
+def test_an_upload_is_read_with_the_options_on_screen(series):
+    content = csv(a=series + 10, b=-series)
     app = gof.explore(source="upload", view="arh", **QUICK)
-    assert "Press 'Upload a file'" in shown(app)
+    assert "Press “Upload a file”" in shown(app)
     upload(app, "two.csv", content)
     assert "Which column" in shown(app)
-    assert app._picker.options.selected_index == 0
-    app.set(column="a", period="12h", log=True)
+    assert "“Column”" in shown(app) and "--" not in shown(app) and "column=" not in shown(app)
+    assert choices(app, "column") == ["a", "b"] and "column" in visible(app)
+    assert "<details open>" in app._picker.rows.value and "2024-01-01 01:00" in app._picker.rows.value
+    app.controls["column"].label = "a"
+    app.set(period="12h", log=True)
     expected = gof.read_curves(content, "12h", column="a", log=True)
     np.testing.assert_array_equal(app.curves.values, expected.values)
-    assert html.escape(expected.notes[0]) in app._picker.notes.value
-    monkeypatch.chdir(tmp_path)
-    (tmp_path / "two.csv").write_bytes(content)
-    assert rerun(app).statistic == app.result.statistic
-    upload(app, "two.csv", content[: len(content) // 2].rpartition(b"\n")[0])
-    assert len(app.curves) < len(expected)
+    assert "logarithm" in app._picker.notes.value
+    first, code = app.result, app.code
+    assert rerun(app).statistic == first.statistic
+
+    upload(app, "two.csv", csv(c=series[:720]))
+    assert app.curves.shape == (30, 24), "the first file's options must not reach the second"
+    assert "column" not in visible(app)
+    exec(code, names := {})
+    assert names["result"].statistic == first.statistic, "nor may the second replace the first on disk"
+
+
+def test_a_missing_value_code_comes_first_and_goes_in_one_click(series):
+    coded = (series + 10).mask(np.arange(len(series)) % 97 == 5, -200)
+    for source in "upload", "object":
+        app = gof.explore(coded, source=source, view="arh", **QUICK)
+        if source == "upload":
+            upload(app, "coded.csv", csv(a=coded))
+        else:
+            app.set(view="ou")
+        assert shown(app).index("-200") < shown(app).index("at level")
+        assert "na_values" not in shown(app)
+        (button,) = app._picker.offers.children
+        button.click()
+        assert app.curves.values.min() > 0
+        assert not app._picker.offers.children
+        assert rerun(app, data=coded).pvalue == app.result.pvalue
+
+
+def test_a_long_table_offers_its_series_and_their_spread():
+    walk = np.random.default_rng(0).normal(size=(2, 150))
+    days = pd.bdate_range("2024-01-01", periods=150, name="date")
+    prices = {"AAA": 100 + 2 * walk[0].cumsum() + walk[1], "BBB": 50 + walk[0].cumsum()}
+    long = pd.concat([pd.DataFrame({"ticker": name, "close": prices[name]}, days) for name in prices]).reset_index()
+    long.to_csv("long.csv", index=False)
+    for data in "long.csv", long:
+        app = gof.explore(data, view="data", **QUICK)
+        assert choices(app, "where") == ["ticker = AAA", "ticker = BBB"] and "“Series" in shown(app)
+        app.controls["where"].index = 1
+        assert "“Against”" in shown(app.set(view="spread"))
+        app.controls["against"].index = 2
+        expected = gof.check_spread(prices["AAA"], prices["BBB"], rng=0, **QUICK)
+        assert app.result.hedge_ratio == pytest.approx(expected.hedge_ratio)
+        assert rerun(app, data=long).pvalue == app.result.pvalue
+
+
+INDEXES = {
+    "daily": (pd.bdate_range("2020-01-06", periods=300), (60, 5)),
+    "monthly": (pd.date_range("2000-01-01", periods=300, freq="MS"), (25, 12)),
+    "elapsed": (pd.to_timedelta(np.arange(300), "ms"), (33, 9)),
+    "array": (None, (33, 9)),
+}
+
+
+@pytest.mark.parametrize("kind", INDEXES)
+def test_any_series_opens_on_its_answer_and_is_cut_where_curves_are_needed(curves, kind):
+    index, shape = INDEXES[kind]
+    data = curves.values.ravel()[:300] if index is None else pd.Series(curves.values.ravel()[:300], index)
+    app = gof.explore(data, **QUICK)
+    assert app.result.to_json() == gof.check_ou(data, rng=0, **QUICK).to_json()
+    assert shown(app).index("Does it revert?") < shown(app).index("<svg") < shown(app).index("Reversion speed")
+    assert "the series was cut into" in shown(app.set(view="components"))
+    assert app.curves.shape == shape
+    assert fingerprint(rerun(app, data=data)) == fingerprint(app.result)
+
+
+@pytest.mark.parametrize(
+    ("message", "spoken"),
+    [
+        ("Pass a longer period= (--period), such as '1W'.", "Use a longer “Curve length”, such as '1W'."),
+        ("If so, pass wide=True (--wide) to read_curves.", "If so, use “Layout: A row per curve”."),
+        ("Choose with where={'ticker': 'A'} (--where ticker=A).", "Choose with “Series: ticker = A”."),
+        ("max_missing must be below 1.", "“Gaps allowed” must be below 1."),
+        ("One step at level 0.05, in column 2.", "One step at level 0.05, in column 2."),
+    ],
+)
+def test_a_message_names_controls(message, spoken):
+    assert on_screen(message) == spoken
+
+
+def test_every_control_has_a_tooltip_and_the_expert_ones_are_folded(curves):
+    app = gof.explore(curves, **QUICK).wait(PATIENCE)
+    assert [name for name, control in app.controls.items() if not control.tooltip] == ["view"]
+    assert app._expert.selected_index is None and app.controls["penalty"] in app._expert.children[0].children
+
+
+def test_the_tabs_and_the_view_follow_each_other(curves):
+    app = gof.explore(curves, view="components")
+    assert app._tabs._tabs.value == "What is in the data?"
+    app.set(view="order", **QUICK)._tabs._tabs.value = "What is in the data?"
+    assert isinstance(app.result, gof.FPCA)
 
 
 def test_a_file_on_disk_is_read_again_when_asked(series, tmp_path):
@@ -147,9 +266,8 @@ def test_a_file_on_disk_is_read_again_when_asked(series, tmp_path):
 
 def test_a_bare_array_is_cut_from_the_app(curves):
     app = gof.explore(curves.values.ravel(), **QUICK)
-    assert "points=" in shown(app)
-    assert "must be a whole number" in shown(app.set(points="many"))
-    assert app.set(points=24).result.pvalue == gof.arh_test(curves, rng=0, **QUICK).pvalue
+    assert "“Values per curve” must be a whole number" in shown(app.set(points="many"))
+    assert app.set(points=24, view="arh").result.pvalue == gof.arh_test(curves, rng=0, **QUICK).pvalue
 
 
 def test_names_from_the_data_are_not_markup(curves):
