@@ -1,6 +1,6 @@
 """Size and power of the diagnostics, of the adaptive statistic, and of both forms of kr_test and flm_test.
 
-python benchmarks/evidence/diagnostics.py [STUDY ...] [--replicates N]
+python benchmarks/evidence/diagnostics.py [STUDY ...] [--replicates N] [--only DATA:N ...]
 
 Each rate is at level 0.05, from 199 resamples. "warned" is the share that rejected and had a warning of persistence.
 """
@@ -23,6 +23,7 @@ TRUE_ARH = {f"arh1{kind}": 1 for kind in ("", "-half", "-quarter", "-second", "-
 TRUE_ARH |= {"arh1-uneven": 1, "arh2": 2, "arh3": 3}
 OU = ("ou-0.01", "ou-0.1", "ou-0.5", "ou-3")
 STUDIES = {}
+REPLICATES = {"adaptive_power": 300, "uncorrelated": 300, "terms": 100, "flm": 100, "shifts": 100}  # else 200
 
 
 def study(cells):
@@ -47,7 +48,7 @@ def with_warning(name, result):
     return {name: result.reject, f"{name}, warned": result.reject and warned}
 
 
-@study(grid([*NOISES, "flat, 288 points"], (30, 50, 150, 500)))
+@study(grid([*NOISES, "flat, 288 points"], (30, 150)) + grid(["heavy", "garch"], [500]))
 def uncorrelated(name, n, rng):
     """Uncorrelated curves. Heteroscedasticity is true of "garch" alone."""
     values = NOISES[name](rng, n, GRID) if name in NOISES else rng.standard_t(5, (n, 288))
@@ -59,7 +60,7 @@ def uncorrelated(name, n, rng):
     return found
 
 
-@study(grid([*TRUE_ARH, "ou-0.01", "ou-0.5"]) + grid(["arh1", "arh1-second", "arh1-third", "arh1-garch"], [500]))
+@study(grid([*TRUE_ARH, "ou-0.01", "ou-0.5"], (30, 150)) + grid(["arh1-second"], [500]))
 def residuals(name, n, rng):
     """An ARH model fitted at its true order. Heteroscedasticity is true of "arh1-garch" alone."""
     model = gof.ARH(TRUE_ARH.get(name, 1)).fit(scenario(name, n, rng))
@@ -68,7 +69,7 @@ def residuals(name, n, rng):
     return found | {test.__name__: test(model, **quick(rng)).reject for test in tests}
 
 
-@study(grid(["arh0", *TRUE_ARH, *OU]) + grid(["arh1-garch", "arh3", "ou-0.1", "ou-0.01", "null-s1"], [500]))
+@study(grid(["arh0", *TRUE_ARH, *OU], (30, 150)) + grid(["arh2", "arh3"], [50]) + grid(["ou-0.1", "null-s1"], [500]))
 def stability(name, n, rng):
     """Curves whose mean is fixed. "null-s1" is a random walk, so stationarity is false of it."""
     curves = scenario(name, n, rng)
@@ -76,7 +77,7 @@ def stability(name, n, rng):
     return with_warning("stationarity", stationary) | {"change": change.reject}
 
 
-@study(grid(["arh0, 0.5", "arh0, 1", "arh1, 1", "arh1, 2"], (50, 150, 365)))
+@study(grid(["arh0, 0.5", "arh0, 1", "arh1, 1", "arh1, 2"], (50, 150)))
 def shifts(name, n, rng):
     """The mean rises by so many standard deviations, a third of the way through."""
     kind, size = name.split(", ")
@@ -92,7 +93,7 @@ def both_statistics(curves, order, rng, **terms):
     return {"pcvm": result.reject, "adaptive": result.details["adaptive_pvalue"] < 0.05}
 
 
-@study(grid(["arh0", *TRUE_ARH, "ou-0.01", "ou-0.5"]))
+@study(grid(["arh0", *TRUE_ARH, "ou-0.01", "ou-0.5"], (30, 150)))
 def adaptive_size(name, n, rng):
     """True models, at their order."""
     return both_statistics(scenario(name, n, rng), TRUE_ARH.get(name, int(name != "arh0")), rng)
@@ -105,7 +106,7 @@ def _first_wave(s, t):
 ALTERNATIVES = ["nlq, 1", "nls, 1", "nlq, 0", "nls, 0", "arh1-quarter, 0", "first component, 1", "rou-s1, 1"]
 
 
-@study(grid(ALTERNATIVES, (50, 150)))
+@study(grid(ALTERNATIVES, [150]))
 def adaptive_power(name, n, rng):
     """False models, on the paper's 101 points, with the order tested."""
     kind, order = name.split(", ")
@@ -124,7 +125,7 @@ def persistent(n, coefficient, rng, noise="bridge"):
 TERMS = ["ma", "arma", "arma, garch", "scalar", "curve", "scalar only", "ma, bent", "scalar, bent", "curve, bent"]
 
 
-@study(grid(TERMS, (50, 150, 365)))
+@study(grid(TERMS, [150]) + grid(["arma", "curve"], [50]))
 def terms(name, n, rng):
     """Models with a moving average or a regressor. Those called "bent" are not linear."""
     shocks, exog = NOISES["garch" if "garch" in name else "bridge"](rng, n + 51, GRID), None
@@ -146,7 +147,7 @@ def terms(name, n, rng):
 KR = {"arh0": 0, **TRUE_ARH, "ou-0.01": 1, "arh2 as 1": 1, "arh3 as 2": 2}
 
 
-@study(grid(KR) + grid(["arh1-garch", "arh1-third", "ou-0.01", "arh2 as 1"], [350]))
+@study(grid(KR, (30, 150)) + grid(["arh1-garch", "ou-0.01", "arh2 as 1"], [350]))
 def kr(name, n, rng):
     """True models at their order, and two at an order too low."""
     curves = scenario(name.split()[0], n, rng)
@@ -156,7 +157,7 @@ def kr(name, n, rng):
 FLM = ["0, 0", "0.9, 0", "0.5, 0.5", "0.9, 0.3", "0.9, 0.9", "1, 1", "0.9, 0.9, garch", "0, 0, bent", "0.9, 0, bent"]
 
 
-@study(grid([*FLM, "0.9, 0.5, bent"], (50, 150)) + grid(["0.9, 0.9", "1, 1"], [365]))
+@study(grid([*FLM, "0.9, 0.5, bent"], [100]) + grid(["0.9, 0.9"], (40, 250)))
 def flm(name, n, rng):
     """X and the errors persist with these coefficients. "none" tests unrelated series with beta0=0."""
     of_x, of_errors, *rest = name.split(", ")
@@ -188,10 +189,13 @@ def rates(function, name, n, replicates):
 if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("studies", nargs="*", default=STUDIES, metavar="STUDY", help=", ".join(STUDIES))
-    parser.add_argument("--replicates", type=int, default=400)
+    parser.add_argument("--replicates", type=int)
+    parser.add_argument("--only", nargs="+", metavar="DATA:N", help="some cells, such as arh3:30")
     arguments = parser.parse_args()
     for chosen in arguments.studies:
         function, cells = STUDIES[chosen]
-        table = pd.DataFrame({cell: rates(function, *cell, arguments.replicates) for cell in cells}).T
-        print(f"\n{chosen}: {function.__doc__} {arguments.replicates} replicates.")
+        cells = [(name, n) for name, n in cells if not arguments.only or f"{name}:{n}" in arguments.only]
+        replicates = arguments.replicates or REPLICATES.get(chosen, 200)
+        table = pd.DataFrame({cell: rates(function, *cell, replicates) for cell in cells}).T
+        print(f"\n{chosen}: {function.__doc__} {replicates} replicates.")
         print(table.rename_axis(["data", "n"]).round(3).to_string(), flush=True)

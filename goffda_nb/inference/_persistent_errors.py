@@ -28,7 +28,8 @@ def _autocorrelations(x: Array, lags: int) -> Array:
 def inflation(scores: Array, residuals: Array) -> float:
     """How many times more a sum of their products varies than if the rows were independent."""
     lags = min(10, len(scores) // 8)
-    return 1 + 2 * float(_autocorrelations(scores, lags) @ _autocorrelations(residuals, lags))
+    terms = _autocorrelations(scores, lags) * _autocorrelations(residuals, lags)
+    return 1 + 2 * float(max(terms[0], terms.sum()))
 
 # %% ../../nbs/inference/10_persistent_errors.ipynb #61e8f178
 def _errors(residuals: Array, z: Array) -> Array:

@@ -75,7 +75,7 @@ def white_noise_test(curves: Any, lags: int = 10, *, alpha: float = 0.05) -> Tes
 
 # %% ../../nbs/inference/16_portmanteau.ipynb #4bee959c
 def _squares(series: Series, statistic: str) -> tuple[Array, float]:
-    """Coordinates of the centred squares, the most variable first, and the unit of their portmanteau statistic."""
+    """Coordinates of the centred squares, the most variable first, and their statistic's unit if a float holds it."""
     size = float(series.values.std())
     squares = (series.marks(series.values) / size) ** 2 * (1 - (series.basis**2).sum() / len(series.values))
     squares, weights = (
@@ -84,7 +84,7 @@ def _squares(series: Series, statistic: str) -> tuple[Array, float]:
     if not squares.std(axis=0).max() > 1e-9:
         raise InputError(f"All the {series.noun} have the same size, so there is no volatility to test.")
     scores = decompose(squares, weights, len(squares)).scores
-    return (scores / scores.std(), 1.0) if statistic == "norm" else (scores, size**4)
+    return (scores / scores.std(), 1.0) if statistic == "norm" else (scores, size**8 if 1e-30 < size < 1e30 else 1.0)
 
 
 def _terms(scores: Array, lags: int) -> Array:
@@ -114,10 +114,10 @@ def _clustering(series: Series, count: int, statistic: str, resampling: Resampli
     sizes = series.values**2 @ series.weights
     sizes -= sizes.mean()
     follows = sizes[1:] @ sizes[:-1] / (sizes @ sizes + 1e-300)
-    null = (null + terms.sum() - seen) * unit * unit
+    null = (null + terms.sum() - seen) * unit
     return TestResult(
         name="Test of conditional heteroscedasticity",
-        statistic=float(terms.sum()) * unit * unit,
+        statistic=float(terms.sum()) * unit,
         pvalue=pvalue,
         null_distribution=null,
         null_hypothesis=f"the size of a curve does not depend on that of the {counted(count, 'curve')} before it",
@@ -125,7 +125,7 @@ def _clustering(series: Series, count: int, statistic: str, resampling: Resampli
         alpha=resampling.alpha,
         finding=f"one squared norm has correlation {follows:.2f} with the next",
         settings={"lags": count, "statistic": statistic} | asdict(resampling),
-        details={"picture": "portmanteau", "terms": terms * unit * unit},
+        details={"picture": "portmanteau", "terms": terms * unit},
         data=series.about(),
         notes=notes,
     )

@@ -73,12 +73,24 @@ def series_of(curves: Curves) -> Series:
     return Series(curves, curves.values - curves.values.mean(axis=0), np.full((len(curves), 1), len(curves) ** -0.5))
 
 # %% ../../nbs/inference/14_series.ipynb #cd90056a
+def _unwound(model: Any, series: Array) -> Array:
+    """`series` with the model's moving average undone, as far as twelve steps back."""
+    series = out = series - series.mean(axis=0)
+    for _ in range(12):
+        last, out = out, series.copy()
+        for lag, left in enumerate(model._ma_left, start=1):
+            out[lag:] -= last[:-lag] * model._weights @ left @ model._right
+    return out
+
+
 def _leading(model: Any) -> list[Array]:
     """The leading scores of each term of an ARH model, on the rows of its residuals."""
     values, n, m = model._curves.values, *model.residuals_.shape
     shocks = np.vstack([np.zeros((len(values) - n, m)), model.residuals_])
     lags = [(values, len(model._left)), (shocks, len(model._ma_left))]
     terms = [(series[-n - lag : -lag], model._weights) for series, count in lags for lag in range(1, count + 1)]
+    if len(model._ma_left):
+        terms += [(_unwound(model, each), weights) for each, weights in terms]
     terms += zip([each[-n:] for each in model._exog.past()], model._exog.weights(), strict=True) if model._exog else ()
     terms = [(each, weights) for each, weights in terms if len(weights) > 1 and np.ptp(each, axis=0).any()]
     return [decompose(each, weights, min(max(n // (8 * len(terms)), 1), 10)).scores for each, weights in terms]

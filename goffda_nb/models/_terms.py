@@ -68,10 +68,12 @@ def _fit_terms(terms: list[tuple[Array, Array]], y: Array, y_weights: Array, opt
     parts = [slice(end - len(weights), end) for end, (_, weights) in zip(ends, terms, strict=True)]
     x, varies = np.hstack([values for values, _ in terms]), [np.ptp(values, axis=0).any() for values, _ in terms]
     scaled = [w / (values.var(axis=0) @ w) if ok else 0 * w for (values, w), ok in zip(terms, varies, strict=True)]
-    design, response, lassos = _Design(x), decompose(y, y_weights, options.explained_variance), []
+    design, lassos = _Design(x), []
     for part, weights in zip(parts, scaled, strict=True):
         for function in decompose(x[:, part], weights, max(options.keep, 1)).functions if weights.any() else ():
             design.add(part, function * weights)
+    share = design.unexplained(y - y.mean(axis=0)).var(axis=0) @ y_weights / (y.var(axis=0) @ y_weights + 1e-300)
+    response = decompose(y, y_weights, float(1 - (1 - options.explained_variance) * share))
     for part, weights in zip(parts, scaled, strict=True):
         rest, left, lasso = design.unexplained(design.x[:, part]), design.unexplained(response.scores), None
         if rest.var(axis=0) @ weights > 1e-9 and left.var() > 1e-18 * response.scores.var():
