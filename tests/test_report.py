@@ -44,7 +44,8 @@ def test_a_planted_fault_is_named(fault):
     assert report.reject == bool(fault)
     assert report.mean_reverting
     text = " ".join(report.summary().split())
-    assert text.index("Stage 2") < text.index("OU is")
+    assert text.index("Does it revert?") < text.index("straight line") < text.index("OU is") < text.index("Stage 2")
+    assert text.count("Stage 2") == 1
     assert (report.checks[fault].alternative if fault else "no proof of OU") in text
 
 
@@ -191,7 +192,7 @@ def test_the_fit_warns_when_errors_shorten_the_half_life(fault):
         values += 0.1 * np.random.default_rng(1).normal(size=values.shape)
     else:
         values[77, 20] += 15
-    assert "the half-life is too short" in gof.fit_ou(values).notes[-1]
+    assert "the half-life is too short" in gof.fit_ou(values, noise="gaussian").notes[-1]
 
 
 @pytest.mark.parametrize("kappa", [0, 0.5, 30, 300])
@@ -203,11 +204,12 @@ def test_the_fit_has_no_such_warning_for_true_paths(kappa):
 def test_a_cycle_is_not_taken_for_reversion():
     cycle = 10 * np.sin(2 * np.pi * np.arange(48) / 48)
     walks = [gof.simulate_ou(100, 48, kappa=0, sigma=1, rng=seed).values + cycle for seed in range(20)]
-    reports = [gof.check_ou(each, n_resamples=99, rng=0) for each in walks]
+    reports = [gof.check_ou(each, n_resamples=99, noise="gaussian", rng=0) for each in walks]
     assert sum(report.mean_reversion.reject for report in reports) >= 15
     assert sum(report.mean_reverting for report in reports) <= 3
     assert any("Unclear: the cycle in the mean" in report.summary() for report in reports)
-    true = gof.check_ou(gof.simulate_ou(100, 48, kappa=1, sigma=1, rng=0).values + cycle, n_resamples=99, rng=0)
+    values = gof.simulate_ou(100, 48, kappa=1, sigma=1, rng=0).values + cycle
+    true = gof.check_ou(values, n_resamples=99, noise="gaussian", rng=0)
     assert true.mean_reverting and "A cycle in the mean distorts the half-life" in true.fit.notes[-1]
 
 
@@ -218,7 +220,9 @@ def test_few_true_paths_show_a_cycle():
 
 def test_a_bounce_is_not_taken_for_reversion():
     walk = gof.simulate_ou(100, 24, kappa=0, sigma=1, rng=0).values
-    report = gof.check_ou(walk + np.random.default_rng(0).choice([-0.6, 0.6], walk.shape), n_resamples=199, rng=0)
+    bouncing = walk + np.random.default_rng(0).choice([-0.6, 0.6], walk.shape)
+    assert not gof.check_ou(bouncing, n_resamples=199, rng=0).mean_reversion.reject
+    report = gof.check_ou(bouncing, n_resamples=199, noise="gaussian", rng=0)
     assert report.mean_reversion.reject
     assert not report.mean_reverting
     assert "Unclear" in report.summary()

@@ -57,8 +57,9 @@ def _record_cycle(ready: Prepared, tests: dict[str, TestResult]) -> None:
     """Both stages subtract the mean curve, so a cycle shows only in the noise. Its height goes with the drift."""
     height = max(ready.cycles.values(), default=0.0)
     typical = float(np.ptp(ready.kept.curves.values, axis=1).mean())
+    flat = ready.given.with_values(ready.given.values - ready.kept.values + ready.level.values)
     tests["drift"].details.update(cycle=height, cycle_share=height / typical if height else 0.0)
-    for name, statistic in zip(CHECKS, increment_statistics(fitted(ready.level)) if height else (), strict=False):
+    for name, statistic in zip(CHECKS, increment_statistics(fitted(flat)) if height else (), strict=False):
         if name in tests:
             tests[name].details["pvalue_without_cycle"] = bootstrap_pvalue(statistic, tests[name].null_distribution)
 
@@ -100,8 +101,10 @@ def report_on(ready: Prepared, options: FitOptions, resampling: Resampling, algo
             Note(f"The two stages were left out: the series has {short} that they need.", "left_out", value="stages"),
         )
     if len(ready.suspects):
-        failed = [t.name.lower() for t in _exact_tests(ready.kept, options, resampling, algorithm).values() if t.reject]
-        without = f"still rejected ({', '.join(failed)})" if failed else "not rejected"
+        failed = [
+            name for name, test in _exact_tests(ready.kept, options, resampling, algorithm).items() if test.reject
+        ]
+        without = f"rejected by {', '.join(failed).replace('_', ' ')}" if failed else "not rejected"
         notes = add_to_suspects(
             notes, f"The test of exact OU uses every value. Without what is suspect, OU is {without}."
         )

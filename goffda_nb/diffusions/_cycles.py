@@ -74,14 +74,16 @@ def find_cycles(path: Path, innovations: Array) -> list[Cycle]:
     """The cycles that show in the path's flat `innovations`, which are zero where a step is no increment."""
     clock, found = clock_of(path), list[Cycle]()
     candidates = _candidates(path, clock)
-    needed = 2 * math.log(max(sum(cycle.harmonics for cycle in candidates), 1) / 0.002)
     for cycle in candidates:
         strengths = _strengths(innovations, clock, cycle)
         for shorter in found:
             multiples = np.arange(1, cycle.harmonics + 1) * shorter.period / cycle.period
             strengths[np.isclose(multiples, multiples.round()) & (multiples < shorter.harmonics + 0.5)] = 0
-        if strengths.max() > needed:
-            found.append(replace(cycle, harmonics=int(np.flatnonzero(strengths > 10.6)[-1]) + 1))
+        own = strengths[strengths > 0]
+        pvalues = [chdtrc(2 * len(part), part.sum()) for part in (own[:1], own[:3], own) if len(part)]
+        if min([*pvalues, cycle.harmonics * chdtrc(2, strengths.max())]) < 0.001 / len(candidates):
+            last = np.flatnonzero(strengths >= min(10.6, strengths.max()))[-1]
+            found.append(replace(cycle, harmonics=int(last) + 1))
             innovations = _rest(innovations, waves(clock, found) * path.usable[:, None])
     return found
 

@@ -6,7 +6,6 @@
 __all__ = ['Finding', 'increment_findings']
 
 # %% ../../nbs/diffusions/08_increment_findings.ipynb #5f73407d
-import datetime
 import math
 from dataclasses import dataclass
 from typing import Any
@@ -78,7 +77,7 @@ def _by_level(path: Path, e: Array, variance: float) -> dict[str, Finding]:
 
 # %% ../../nbs/diffusions/08_increment_findings.ipynb #c662412a
 def _by_time(path: Path, by_curve: Array, by_point: Array, variance: float, name: str) -> dict[str, Finding]:
-    unit = ("day" if path.curves.duration == datetime.timedelta(days=1) else "curve") if path.natural else "stretch"
+    unit = "day" if path.daily else "curve" if path.natural else "stretch"
     live = np.flatnonzero(path.sampling.increments)
     counts, squares = path.sampling.increments[live], by_point[live]
     starts = np.unique(np.arange(24) * len(live) // 24)

@@ -47,8 +47,9 @@ class OUFit(Result):
     Examples
     --------
     >>> fit = gof.fit_ou(gof.simulate_ou(500, 24, kappa=1, sigma=1, rng=0))
-    >>> fit.unit, round(fit.half_life, 1)
-    ('curve', 0.7)
+    >>> shortest, longest = fit.half_life_interval
+    >>> fit.unit, round(shortest, 1), round(longest, 1)
+    ('curve', 0.6, 0.8)
     """
 
     _derived = ("half_life", "half_life_interval", "half_life_duration")

@@ -123,7 +123,8 @@ def _reversion(report: OUReport) -> Verdict:
     else:
         text = f"Not shown: a random walk could well have produced this path ({test._p_is()})."
         if math.isfinite(fit.half_life_interval[0]):
-            text += f" If it does revert, its half-life is at least {fit._words(fit.half_life_interval[0])}."
+            text += f" If it does revert, its half-life is at least {fit._words(fit.half_life_interval[0])}"
+            text += ", not counting pauses." if fit.paused and fit.duration else "."
     text += " This assumes OU's noise, so take it as a rough guide." * (report.reject and fit.noise == "gaussian")
     return Verdict(f"Does it revert? {text}")
 

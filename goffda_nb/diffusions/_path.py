@@ -79,12 +79,18 @@ class Path:
             return np.pad(days, (0, len(self.values) - len(days)), mode="edge")
         return np.add.outer(days, spacing * (self.sampling.steps.cumsum() - self.sampling.steps[0])).ravel()
 
+    @property
+    def daily(self) -> bool:
+        """Whether each row is a day, or a day's session."""
+        dated = self.natural and self.days is not None and np.median(np.diff(self.days[:: self.curves.shape[1]])) == 1
+        return bool(dated or (self.natural and self.curves.duration == datetime.timedelta(days=1)))
+
     def place(self, position: int) -> str:
         """Where a value is, in words: its time if it has one."""
         if self.times is None:
             return place_in(self.curves, position)
         time = self.times[min(position, len(self.times) - 1)]
-        return label_text(time) if self.times.dtype.kind in "mM" else f"index {time}"
+        return label_text(time) if self.times.dtype.kind in "mM" else f"index {time}".removesuffix(".0")
 
     def with_values(self, values: Array) -> "Path":
         """The same path through other values."""
@@ -199,6 +205,8 @@ def as_path(data: Any, dt: Any = None) -> Path:
         path = _from_series(as_series(np.ma.filled(data.astype(float), np.nan) if np.ma.isMA(data) else data))
     observed, notes = path.values[path.sampling.observed.ravel()], list(path.curves.notes)
     check_fill_values(path.values, "The series", path.place)
+    if len(observed) < MIN_VALUES:
+        raise InputError(f"Too few values: this needs at least {MIN_VALUES}, got {len(observed)}.")
     if np.ptp(observed) <= 1e-14 * np.abs(observed).max():
         raise InputError(f"No variation in the series: it is constant, at {observed[0]:g}.")
     check_varies(observed[:, None], "the series")

@@ -127,6 +127,11 @@ def robust_notes(ready: Prepared) -> list[str]:
         notes.append(Note(text, "cycle", value=cycle.name))
     if steps.window > 1 or (steps.memory and steps.lag):
         reach = ready.words((steps.lag + steps.window - 1) * ready.step)
-        text = f"Nearby moves are correlated, so κ describes the pull that lasts beyond {reach}. Least squares, which "
-        notes.append(Note(text + f"ignores that, gives a half-life of {ready.plain_life(ready.level)}.", "memory"))
+        text = f"Nearby moves are correlated. κ allows for that, and describes the pull that lasts beyond {reach}."
+        pull, plain = ready.reversion.pull, fitted(ready.level).parameters.kappa * ready.level.sampling.mean_step
+        if -pull.slope > max(3 * -math.expm1(-plain), 3 * pull.error):
+            text += f" Least squares gives a half-life of {ready.plain_life(ready.level)}, far longer. The series may "
+            notes.append(warning("memory", text + "swing to and fro, which no one half-life describes."))
+        else:
+            notes.append(Note(text, "memory"))
     return notes

@@ -1,0 +1,253 @@
+"""Does it revert, and how fast? Any series goes in, and real noise does not mislead the answer."""
+
+import datetime
+import json
+
+import numpy as np
+import pandas as pd
+import pytest
+from noises import noisy_path
+from scipy.stats import binom
+
+import goffda_nb as gof
+from goffda_nb.cli._main import main
+from goffda_nb.diffusions._check_ou import _linearity_test, reversion_test
+from goffda_nb.diffusions._elasticity import level_effect
+from goffda_nb.diffusions._ou_fit import fit_prepared
+from goffda_nb.diffusions._path import as_path
+from goffda_nb.diffusions._prepared import Prepared
+from goffda_nb.diffusions._spread import prepare_spread
+from goffda_nb.inference._results import Resampling
+
+RNG = np.random.default_rng
+VALUES = noisy_path("Gaussian", 100, 1000, RNG(0))  # a half-life of 6.93 steps
+WALK = noisy_path("Gaussian", 0, 1000, RNG(1))
+DAYS = pd.bdate_range("2020-01-01", periods=1000)
+
+
+def report(data, **options):
+    return gof.check_ou(data, n_resamples=199, rng=0, **options)
+
+
+def kinds(result):
+    return [note.kind for note in result.notes]
+
+
+def text(result):
+    return " ".join(result.summary().split())
+
+
+def at_most(count, replicates, rate):
+    return count <= binom.ppf(0.995, replicates, rate)
+
+
+@pytest.mark.parametrize(
+    ("index", "unit", "step"),
+    [
+        (None, "step", None),
+        (pd.date_range("2020-01-01", periods=1000), "day", pd.Timedelta("1D")),
+        (DAYS, "trading day", pd.Timedelta("1D") * 1.4),
+        (pd.date_range("2000-01-02", periods=1000, freq="W", tz="Europe/Paris"), "week", pd.Timedelta("7D")),
+        (pd.period_range("1930-01", periods=1000, freq="M"), "month", pd.Timedelta("1D") * 30.44),
+        (pd.date_range("2020-01-01", periods=1000, freq="5min"), "step", pd.Timedelta("5min")),
+    ],
+)
+def test_a_series_counts_in_its_own_steps(index, unit, step):
+    found, plain = report(pd.Series(VALUES, index)), gof.fit_ou(VALUES)
+    assert (found.fit.unit, found.fit.kappa) == (unit, pytest.approx(plain.kappa))
+    assert found.mean_reverting and not found.reject and f"per {unit}" in text(found)
+    assert "time_of_day" not in found.checks and "(time_of_day) was left out" in text(found)
+    assert "63 curves of 16" in text(found)
+    if step is not None:
+        assert found.fit.half_life_duration / step == pytest.approx(plain.half_life, rel=0.01)
+    assert gof.load_result(found.to_dict()).summary() == found.summary()
+
+
+def test_dt_and_elapsed_time_set_the_unit():
+    plain = gof.fit_ou(VALUES.tolist())
+    yearly, trace = gof.fit_ou(VALUES, dt=1 / 252), gof.fit_ou(pd.Series(VALUES, pd.to_timedelta(range(1000), "ms")))
+    assert (yearly.kappa, yearly.sigma) == pytest.approx((252 * plain.kappa, 252**0.5 * plain.sigma))
+    assert (trace.unit, trace.half_life) == ("second", pytest.approx(plain.half_life / 1000))
+    assert gof.fit_ou(VALUES, dt="1h").half_life_duration == datetime.timedelta(hours=plain.half_life)
+
+
+def test_a_short_series_gets_every_answer_but_the_stages():
+    found = report(VALUES[:60])
+    assert found.stage1 is found.stage2 is None and "two stages were left out" in text(found)
+    assert found.fit.kappa_interval[1] > 0.1 and found.plot() is not None
+    assert gof.load_result(found.to_dict()).stage1 is None
+
+
+def test_a_gap_is_no_increment():
+    values = np.append(VALUES, [np.nan] * 30 + [*(VALUES + 8)])
+    assert "Did not count 1 step" in text(gof.fit_ou(values))
+    series = pd.Series(VALUES, DAYS).drop(DAYS[400:500])
+    assert "Did not count 1 step" in text(gof.fit_ou(series))
+
+
+@pytest.mark.parametrize("noise", ["t(3)", "early break", "MA +0.35", "MA -0.2", "bounce", "tick", "skewed"])
+def test_the_answers_hold_under_real_noise(noise):
+    rng, misses = RNG(2), np.zeros(4)
+    for seed in range(60):
+        walk, pulled = (Prepared.of(as_path(noisy_path(noise, span, 1000, rng))) for span in (0, 100))
+        resampling, (low, high) = Resampling(0.05, 199, seed), fit_prepared(pulled).kappa_interval
+        effect = level_effect(pulled.kept, pulled.reversion.steps, pulled.reversion.pull)
+        reverts, bent = reversion_test(walk, resampling).reject, _linearity_test(walk, resampling).reject
+        misses += [not low <= 0.1 <= high, reverts, bent, effect.pvalue < 0.05]
+    assert at_most(misses.max(), 60, 0.07), misses
+
+
+def test_gaussian_noise_keeps_the_released_numbers():
+    found = gof.check_ou(gof.simulate_ou(60, 12, kappa=0.2, sigma=1, rng=0), n_resamples=199, noise="gaussian", rng=1)
+    numbers = found.fit.kappa, *found.fit.kappa_interval, found.mean_reversion.pvalue, found.pvalue
+    assert numbers == pytest.approx((0.22630765, 0.0, 0.43216921, 0.03, 0.44))  # as efc3dae gives them
+
+
+@pytest.mark.parametrize("size", [15, -1e3, 1e6])
+@pytest.mark.parametrize("at", [0, 500, 999])
+def test_one_value_is_named_and_decides_nothing(at, size):
+    series = pd.Series(WALK, DAYS)
+    series.iloc[at] += size
+    ready = Prepared.of(as_path(series))
+    fit = fit_prepared(ready)
+    assert f"at {DAYS[at].date()} is suspect" in fit.notes[0] and fit.notes[0].severity == "warning"
+    assert fit.kappa_interval[1] == pytest.approx(gof.fit_ou(WALK).kappa_interval[1], rel=0.1)
+    assert not reversion_test(ready, Resampling(0.05, 199, 0)).reject
+
+
+def test_the_report_says_what_the_verdict_is_without_a_suspect_value():
+    values = VALUES.copy()
+    values[300] += 40
+    found = report(values)
+    assert found.reject and "Without what is suspect, OU is not rejected" in text(found)
+    assert text(found).index("Warning") < text(found).index("Does it revert?")
+    assert "Without what is suspect, they give p = " in text(gof.ou_test(values, n_resamples=99, rng=0))
+
+
+def test_a_missing_value_code_is_noticed_in_memory():
+    values = VALUES.copy()
+    values[[100, 400, 401, 700]] = -999
+    assert {"missing_code", "suspect"} <= set(kinds(gof.fit_ou(values)))
+
+
+@pytest.mark.parametrize(
+    ("name", "index", "wave"),
+    [
+        ("daily", pd.date_range("2020-01-01", periods=984, freq="h"), lambda t: 6 * (t.hour > 7) * (t.hour < 18)),
+        ("daily", pd.date_range("2020-01-01", periods=1000, freq="15min"), lambda t: 20 * np.sin(t.hour / 3.82)),
+        ("weekly", pd.date_range("2020-01-01", periods=1000), lambda t: 4.0 * (t.weekday > 4)),
+        ("yearly", pd.date_range("1930-01-01", periods=1000, freq="MS"), lambda t: 5 * np.cos(t.month * np.pi / 6)),
+        ("yearly", pd.date_range("2020-01-01", periods=1000), lambda t: 30 * np.cos(t.dayofyear / 58.13)),
+    ],
+)
+def test_a_cycle_is_taken_out(name, index, wave):
+    plain = pd.Series(VALUES[: len(index)], index)
+    fit = gof.fit_ou(plain + np.asarray(wave(index)))
+    assert [note.value for note in fit.notes if note.kind == "cycle"] == [name]
+    assert fit.kappa == pytest.approx(gof.fit_ou(plain).kappa, rel=0.25)
+    assert "cycle" not in kinds(gof.fit_ou(plain))
+
+
+@pytest.mark.parametrize(
+    ("kind", "values"),
+    [
+        ("trend", VALUES + np.linspace(0, 20, 1000)),
+        ("trend", WALK + 0.3 * np.arange(1000)),
+        ("shift", VALUES + 9 * (np.arange(1000) > 600)),
+        ("halves", np.append(noisy_path("Gaussian", 20, 1000, RNG(3)), noisy_path("Gaussian", 300, 1000, RNG(4)))),
+    ],
+)
+def test_a_moving_mean_or_speed_is_said(kind, values):
+    assert [note.kind for note in gof.fit_ou(values).notes if note.severity == "warning"] == [kind]
+
+
+def test_a_bent_pull_and_an_elasticity_are_found():
+    well = gof.simulate_sde(150, 24, drift=lambda x: 2 * x - 2 * x**3, volatility=lambda x: 0.9, rng=0)
+    assert report(well).linear_drift.reject and np.isnan(report(well).elasticity)
+    low, high = report(gof.simulate_ckls(300, 24, gamma=0.5, sigma=0.15, rng=0)).elasticity_interval
+    assert 0.2 < low < 0.5 < high < 0.8
+
+
+def test_a_side_effect_is_not_named():
+    found = report(noisy_path("early break", 0, 4800, RNG(0)).reshape(200, 24))
+    assert found.checks["level_volatility"].reject and found.checks["tails"].reject
+    assert "What differs most: calm and turbulent curves come in runs." in text(found)
+    assert "depends on the level" not in text(found) and "p ≤ 0.005" in text(found)
+
+
+X = pd.Series(WALK, DAYS, name="x")
+Y = (2 * X + VALUES / 2).rename("y")
+
+
+def test_a_spread_is_aligned_on_its_dates():
+    closes = Y.iloc[50:].shift(16, "h").tz_localize("America/New_York").iloc[::-1]
+    found = gof.check_spread(closes, X.iloc[:-50], n_resamples=199, rng=0)
+    assert found.hedge_ratio == pytest.approx(np.polyfit(X.iloc[50:-50], Y.iloc[50:-50], 1)[0])
+    assert found.mean_reverting and "Kept the 900 times" in text(found)
+    assert found.fit.half_life_interval[0] < 6.93 < found.fit.half_life_interval[1]
+    assert gof.load_result(found.to_dict()).hedge_ratio == found.hedge_ratio
+
+
+def test_a_bad_tick_does_not_move_the_hedge_ratio():
+    ready, ratio = prepare_spread(Y, X.mask(X.index == DAYS[300], 1e5))
+    assert ratio == pytest.approx(2, abs=0.05) and ready.suspects.tolist() == [300]
+
+
+def test_unrelated_walks_have_no_reverting_spread():
+    pairs = (prepare_spread(*RNG(seed).normal(size=(2, 400)).cumsum(axis=1))[0] for seed in range(200))
+    assert at_most(sum(reversion_test(pair, Resampling(0.05, 199, 0)).reject for pair in pairs), 200, 0.05)
+
+
+@pytest.mark.parametrize(
+    ("y", "x", "cause"),
+    [
+        (Y.iloc[:500], X.iloc[490:], "too few times in common: 10"),
+        (Y, X.to_numpy(), "only one has timestamps"),
+        (Y.to_numpy(), WALK[1:], "equally long"),
+        (Y, 0 * X + 3, "x: it is constant"),
+        (3 * X + 1, X, "exact linear function"),
+    ],
+)
+def test_a_spread_that_cannot_be_formed_says_why(y, x, cause):
+    with pytest.raises(gof.InputError, match=cause):
+        gof.check_spread(y, x)
+
+
+def test_the_commands_take_daily_files(tmp_path, monkeypatch, capsys):
+    monkeypatch.chdir(tmp_path)
+    frame = pd.concat([Y, X], axis=1).rename_axis("date")
+    frame.to_csv("both.csv"), frame["y"].to_csv("y.csv"), frame["x"].to_csv("x.csv"), np.savetxt("bare.txt", VALUES)
+    frame.melt(ignore_index=False, var_name="ticker").to_csv("long.csv")
+
+    def run(*words):
+        assert main([*words, "--json", "--resamples", "19"]) == 0
+        return json.loads(capsys.readouterr().out)
+
+    for words in ["both.csv"], ["y.csv", "x.csv"], ["long.csv"], ["both.csv", "--y", "Y", "--x", "3"]:
+        assert run("spread", *words)["hedge_ratio"] == pytest.approx(np.polyfit(X, Y, 1)[0])
+    assert run("ou", "x.csv", "--plot", "x.png", "--report", "x.html")["fit"]["unit"] == "trading day"
+    assert run("ou", "bare.txt", "--dt", "0.5")["fit"]["kappa"] == pytest.approx(2 * gof.fit_ou(VALUES).kappa)
+    assert main(["spread", "x.csv"]) == 2 and "second file" in capsys.readouterr().err
+    assert main(["screen", "long.csv", "--pairs", "--jobs", "1"]) == 0
+    assert "1 of 1 pairs revert" in capsys.readouterr().out
+
+
+def test_screen_singles_out_one_reverting_series_among_many(tmp_path):
+    frame = pd.DataFrame(RNG(0).normal(size=(1000, 30)).cumsum(axis=0), DAYS).add_prefix("walk ").assign(pulled=VALUES)
+    table = gof.screen(frame, "reversion", n_resamples=199, n_jobs=1, rng=0)
+    assert table["name"][0] == "pulled" and table["reject"].tolist() == [True] + [False] * 30
+    assert table["pvalue"].is_monotonic_increasing and table["half_life"][0] == gof.fit_ou(frame["pulled"]).half_life
+
+
+@pytest.mark.parametrize("form", ["wide", "long", "polars", "file"])
+def test_screen_takes_every_series_of_a_table(form, tmp_path):
+    import polars
+
+    wide = pd.DataFrame({"a": Y, "b": X, "c": noisy_path("Gaussian", 0, 1000, RNG(5))}).rename_axis("date")
+    long = wide.melt(ignore_index=False, var_name="ticker").reset_index()
+    long.to_csv(tmp_path / "long.csv", index=False)
+    data = {"wide": wide, "long": long, "polars": polars.from_pandas(long), "file": tmp_path / "long.csv"}[form]
+    assert sorted(gof.screen(data, "reversion", n_jobs=1, rng=0)["name"]) == ["a", "b", "c"]
+    pairs = gof.screen(data, pairs=True, n_jobs=1, rng=0)
+    assert pairs["name"][pairs["reject"]].tolist() == ["a ~ b"] and len(pairs) == 3
+    assert pairs["hedge_ratio"][0] == pytest.approx(2, abs=0.05)
