@@ -127,7 +127,8 @@ def test_the_report_says_what_the_verdict_is_without_a_suspect_value():
 def test_a_missing_value_code_is_noticed_in_memory():
     values = VALUES.copy()
     values[[100, 400, 401, 700]] = -999
-    assert {"missing_code", "suspect"} <= set(kinds(gof.fit_ou(values)))
+    with pytest.warns(UserWarning, match="-999 occurs 4 times"):
+        assert {"missing_code", "suspect"} <= set(kinds(gof.fit_ou(values)))
 
 
 @pytest.mark.parametrize(
@@ -135,9 +136,9 @@ def test_a_missing_value_code_is_noticed_in_memory():
     [
         ("daily", pd.date_range("2020-01-01", periods=984, freq="h"), lambda t: 6 * (t.hour > 7) * (t.hour < 18)),
         ("daily", pd.date_range("2020-01-01", periods=1000, freq="15min"), lambda t: 20 * np.sin(t.hour / 3.82)),
-        ("weekly", pd.date_range("2020-01-01", periods=1000), lambda t: 4.0 * (t.weekday > 4)),
+        ("weekly", pd.date_range("2020-01-01", periods=1000), lambda t: 4.0 * (t.day_of_week > 4)),
         ("yearly", pd.date_range("1930-01-01", periods=1000, freq="MS"), lambda t: 5 * np.cos(t.month * np.pi / 6)),
-        ("yearly", pd.date_range("2020-01-01", periods=1000), lambda t: 30 * np.cos(t.dayofyear / 58.13)),
+        ("yearly", pd.date_range("2020-01-01", periods=1000), lambda t: 30 * np.cos(t.day_of_year / 58.13)),
     ],
 )
 def test_a_cycle_is_taken_out(name, index, wave):
