@@ -24,7 +24,7 @@ _OPTIONS: tuple[str, ...] = (
     "algorithm",
     "method",
 )
-_OPTIONS += ("order", "max_order", "dt", "noise")
+_OPTIONS += ("order", "max_order", "dt", "noise", "statistic", "ma")
 
 
 def test_options(arguments: argparse.Namespace) -> dict[str, Any]:
@@ -95,6 +95,9 @@ def register(commands: Any) -> None:
     arh = _command(commands, "arh", "Is each curve linear in the curves before it?", "arh_test")
     arh.add_argument("--order", metavar="Z", type=int, help="how many curves back (default: 1)")
     arh.add_argument("--method", help="fpcr_l1s (default), fpcr, fpcr_l1 or fpcr_l2")
+    arh.add_argument("--ma", metavar="Q", type=int, help="the order of a moving-average term (default: 0)")
+    hint = "both (default) gives the paper's verdict, and the adaptive p-value beside it"
+    arh.add_argument("--statistic", choices=["both", "pcvm", "adaptive"], default="both", help=hint)
     _add_fit_flags(arh)
     order = _command(commands, "order", "How many past curves does the next one depend on?", "select_order")
     order.add_argument("--max-order", metavar="Z", type=int, help="the highest order to try (default: 5)")

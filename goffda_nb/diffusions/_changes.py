@@ -27,8 +27,8 @@ class MovingMean:
 def moving_mean(steps: Steps) -> MovingMean | None:
     """The trend or the shift that explains the path better than a fixed mean, if there is one."""
     x, count = steps.values, len(steps.values)
-    time, before = np.linspace(-0.5, 0.5, count), np.arange(1, count)
-    gains = x.cumsum()[:-1] ** 2 * count / (before * (count - before)) * (np.abs(before / count - 0.5) <= 0.45)
+    time, sizes = np.linspace(-0.5, 0.5, count), np.arange(1, count)
+    gains = x.cumsum()[:-1] ** 2 * count / (sizes * (count - sizes)) * (np.abs(sizes / count - 0.5) <= 0.45)
     position = int(gains.argmax()) + 1
     step = (np.arange(count) >= position) - (count - position) / count
     kind, shape, needed = (
@@ -36,8 +36,9 @@ def moving_mean(steps: Steps) -> MovingMean | None:
     )
     size = float(shape @ x / (shape @ shape))
     rest = x - size * shape
-    pull = estimate_pull(replace(steps, values=rest))
-    if not -pull.slope > needed * pull.error:
+    pull, fixed = estimate_pull(replace(steps, values=rest)), estimate_pull(steps)
+    evidence, before = -pull.slope / pull.error, max(-fixed.slope / fixed.error, 0)
+    if not (evidence > needed and evidence**2 - before**2 > 14):
         return None
     memory = max(-2 / pull.slope - 1, 1.0)  # the steps that make one independent value
     clear = abs(size) > rest.std() * max(1.0, 4 * math.sqrt(memory / (shape @ shape)))

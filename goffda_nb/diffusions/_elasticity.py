@@ -6,6 +6,7 @@
 __all__ = ['LevelEffect', 'level_effect']
 
 # %% ../../nbs/diffusions/27_elasticity.ipynb #05f91f1d
+import math
 from dataclasses import dataclass
 
 import numpy as np
@@ -42,20 +43,28 @@ def level_effect(path: Path, steps: Steps, pull: Pull) -> LevelEffect | None:
     positive, m = bool(levels.min() > 0), path.curves.shape[1]
     size = m * -(-12 // m) if path.natural and len(path.curves) >= MIN_CURVES else 12
     window = np.flatnonzero(path.sampling.counted.ravel())[1:] // size
-    counts, shocks, squares, level = (
+    counts, shocks, plain, squares, level = (
         np.bincount(window, each * steps.usable)
-        for each in (1, pull.shocks, pull.shocks**2 / steps.lengths, np.log(levels) if positive else levels)
+        for each in (
+            1,
+            pull.shocks,
+            steps.values[:-1],
+            pull.shocks**2 / steps.lengths,
+            np.log(levels) if positive else levels,
+        )
     )
     moved = np.bincount(window, np.diff(steps.values) * steps.usable != 0)
     kept = (counts >= counts.max() / 2) & (moved > 0) & (squares > 0)
     if kept.sum() < 8:
         return None
     y, x = np.diff(np.log(squares[kept] / counts[kept]) / 2), np.diff(level[kept] / counts[kept])
-    push = np.diff(shocks[kept] / counts[kept])
+    push, moves = (np.diff(each[kept] / counts[kept]) for each in (shocks, plain))
+    skew = np.linalg.lstsq(np.column_stack([push, x / (np.abs(x).max() or 1)]), y)[0][0]
     x, y = (each - push * (push @ each) / (push @ push + 1e-300) for each in (x, y))
     if not x.any():
         return None
     starts = even_starts(len(x), max(len(x) // 3, 4))
     slope, leverage = float(x @ y / (x @ x)), np.add.reduceat(x * x, starts)
     error = float(block_error(np.add.reduceat(x * (y - slope * x), starts), leverage))
+    error = math.hypot(error, skew * pull.error * (x @ moves) / (x @ x))
     return LevelEffect(slope, error + 1e-300, max(float(leverage.sum() ** 2 / (leverage @ leverage)), 1.0), positive)

@@ -107,9 +107,11 @@ class Path:
         return replace(self, curves=curves, sampling=sampling)
 
 # %% ../../nbs/diffusions/20_path.ipynb #cc1107be
-def _in_rows(values: Array, joined: Array, times: pd.Index, name: str, notes: list[str], **time: Any) -> Path:
+def _in_rows(
+    values: Array, joined: Array, times: pd.Index, names: tuple[str, str], notes: list[str], **time: Any
+) -> Path:
     """`joined` marks the values that follow one step after the one before. `time` has the unit and its length."""
-    known = ~np.isnan(values)
+    known, (name, quantity) = ~np.isnan(values), names
     values, joined, times = values[known], (joined & np.append(False, known[:-1]))[known], times[known]
     count = len(values)
     if count < MIN_VALUES or joined.sum() < MIN_VALUES - 1:
@@ -121,6 +123,7 @@ def _in_rows(values: Array, joined: Array, times: pd.Index, name: str, notes: li
     rows = np.pad(values, (0, -count % m), mode="edge").reshape(-1, m)
     observed, usable = (np.pad(flags, (0, -count % m)).reshape(-1, m) for flags in (np.ones(count, bool), joined))
     curves = Curves(rows, observed=observed, name=name, notes=notes)
+    curves.quantity = quantity
     sampling = Sampling(
         np.full(m, 1 / m), True, curves.observed, count % m == 0, observed, usable, usable.sum(axis=0), curves.pauses
     )
@@ -137,7 +140,7 @@ def _irregular(spacing: Array) -> bool:
     return bool(usual and np.mean(np.abs(spacing - usual) <= usual / 4) < 0.6)
 
 
-def _timed(series: pd.Series, name: str, notes: list[str]) -> Path:
+def _timed(series: pd.Series, name: tuple[str, str], notes: list[str]) -> Path:
     spacing = np.diff(np.unique(series.index.dropna().as_unit("us").asi8))
     line = timeline(series, None, DAY, max(int(np.median(spacing)), 1) if _irregular(spacing) else None, notes)
     wall, values, step, elapsed = line.wall, line.values, line.step, line.elapsed
@@ -168,7 +171,8 @@ def _from_series(series: pd.Series) -> Path:
                 if len(curves := cut_series(series)) >= MIN_CURVES:
                     return _from_curves(curves)
     notes = list(series.attrs.get("notes", ()))
-    name = str(series.attrs.get("file") or ("" if series.name is None else series.name))
+    quantity = "" if series.name is None else str(series.name)
+    name = str(series.attrs.get("file") or quantity), quantity
     values = prepare_values(series.to_numpy(), False, notes)
     if isinstance(series.index, pd.DatetimeIndex | pd.TimedeltaIndex) and np.isfinite(values).sum() >= MIN_VALUES:
         return _timed(pd.Series(values, series.index), name, notes)

@@ -1,0 +1,140 @@
+"""The error rates of the answers on reversion, as docs/evidence.md gives them.
+
+python benchmarks/evidence/reversion.py [noises|peers|walks|drifts] [REPLICATES]
+"""
+
+import functools
+import sys
+import warnings
+import zlib
+
+import numpy as np
+import pandas as pd
+from noises import NOISES, noisy_path
+
+import goffda_nb as gof
+from goffda_nb.diffusions._check_ou import _linearity_test, reversion_test
+from goffda_nb.diffusions._elasticity import level_effect
+from goffda_nb.diffusions._ou_fit import fit_prepared
+from goffda_nb.diffusions._path import as_path
+from goffda_nb.diffusions._prepared import Prepared, fitted
+from goffda_nb.diffusions._spread import prepare_spread
+from goffda_nb.inference._results import Resampling, bootstrap_pvalue
+
+SHAPES = {"200 × 24": (200, 24), "1,000 steps": (1000,)}
+
+
+def paths(noise, span, shape, replicates):
+    """Each replicate's path, ready for its questions, and its resampling. A cell's seeds depend on nothing else."""
+    for seed in range(replicates):
+        rng = np.random.default_rng([zlib.crc32(noise.encode()), span, len(shape), seed])
+        values = noisy_path(noise, span, int(np.prod(shape)), rng).reshape(shape)
+        yield Prepared.of(as_path(values)), Resampling(0.05, 499, seed)
+
+
+def answers(ready, resampling, kappa):
+    """What check_ou says outside its verdict on exact OU."""
+    fit, reversion = fit_prepared(ready), ready.reversion
+    return {
+        "covers": fit.kappa_interval[0] <= kappa <= fit.kappa_interval[1],
+        "reverts": reversion_test(ready, resampling).reject,
+        "bent": _linearity_test(ready, resampling).reject,
+        "level": level_effect(ready.kept, reversion.steps, reversion.pull).pvalue < 0.05,
+        "warns": any(note.severity == "warning" or note.kind == "cycle" for note in fit.notes),
+    }
+
+
+def noises(replicates):
+    for name, shape in SHAPES.items():
+        for noise in NOISES:
+            for span in 0, 10, 100:
+                found = [answers(*each, span / shape[0]) for each in paths(noise, span, shape, replicates)]
+                yield {"sample": name, "noise": noise, "κT": span, **pd.DataFrame(found).mean()}
+
+
+@functools.cache
+def gaussian_null(shape):
+    """The null of noise="gaussian" depends on the shape alone."""
+    ready, _ = next(paths("Gaussian", 0, shape, 1))
+    return reversion_test(ready, Resampling(0.05, 9999, 0), "gaussian").null_distribution
+
+
+def beside_peers(ready, resampling, shape):
+    from arch.unitroot import DFGLS
+    from statsmodels.tsa.stattools import adfuller
+
+    x, widths = ready.given.values[: int(np.prod(shape))], {}
+    for noise in "any", "gaussian":
+        widths[f"width, {noise}"] = np.ptp(fit_prepared(ready, noise=noise).kappa_interval) * shape[0]
+    return {
+        "ours": reversion_test(ready, resampling).reject,
+        "gaussian": bootstrap_pvalue(fitted(ready.given).parameters.kappa, gaussian_null(shape)) < 0.05,
+        "ADF": adfuller(x, maxlag=8)[1] < 0.05,
+        "DF-GLS": DFGLS(x, max_lags=8).pvalue < 0.05,
+    } | widths
+
+
+def peers(replicates):
+    for name, shape in SHAPES.items():
+        cells = [("Gaussian", span) for span in (0, 10, 20, 100)] + [("early break", 0), ("early break", 10)]
+        for noise, span in cells:
+            found = [beside_peers(*each, shape) for each in paths(noise, span, shape, replicates)]
+            yield {"sample": name, "noise": noise, "κT": span, **pd.DataFrame(found).mean()}
+
+
+def walks(replicates):
+    """Spreads of two walks, or of a walk and a reverting spread, and walks with one spike."""
+    for name, shape in SHAPES.items():
+        size = int(np.prod(shape))
+        index = pd.date_range("2020-01-01", periods=size, freq="h") if len(shape) > 1 else None
+        for noise, span in ("Gaussian", 0), ("t(3)", 0), ("early break", 0), ("bounce", 0), ("Gaussian", 30):
+            found = []
+            for seed in range(replicates):
+                rng = np.random.default_rng([1, span, seed])
+                x, rest = (pd.Series(noisy_path(noise, each, size, rng), index) for each in (0, span))
+                found.append(
+                    answers(prepare_spread(rest + x * (span > 0), x)[0], Resampling(0.05, 499, seed), span / shape[0])
+                )
+            yield {"sample": name, "case": f"spread, {noise}, κT = {span}", **pd.DataFrame(found).mean()}
+        for spike in 5, 10, 30, 1e3, 1e6:
+            found = []
+            for seed in range(replicates):
+                rng = np.random.default_rng([2, seed])
+                x = noisy_path("Gaussian", 0, size, rng)
+                x[rng.integers(size)] += spike
+                ready = Prepared.of(as_path(x.reshape(shape)))
+                found.append([reversion_test(ready, Resampling(0.05, 499, seed)).reject, len(ready.suspects) == 1])
+            reverts, named = np.mean(found, axis=0)
+            yield {"sample": name, "case": f"spike of {spike:g}", "reverts": reverts, "warns": named}
+
+
+def drifts(replicates):
+    """The power of the tests of a bend and of a level effect, on 150 × 24."""
+    euler = functools.partial(gof.simulate_sde, 150, 24, substeps=1)
+    models = {
+        "cubic": functools.partial(euler, drift=lambda x: -(x**3), volatility=lambda x: 1),
+        "dead band": functools.partial(euler, drift=lambda x: -3 * (x - max(-1, min(1, x))), volatility=lambda x: 1),
+        "double well": functools.partial(euler, drift=lambda x: 2 * x - 2 * x**3, volatility=lambda x: 0.9),
+        "CIR": functools.partial(gof.simulate_ckls, 150, 24, gamma=0.5, sigma=0.15),
+        "CKLS, γ = 1.5": functools.partial(gof.simulate_ckls, 150, 24),
+    }
+    for name, simulate in models.items():
+        found = []
+        for seed in range(replicates):
+            ready = Prepared.of(as_path(simulate(rng=seed)))
+            effect = level_effect(ready.kept, ready.reversion.steps, ready.reversion.pull)
+            bent = _linearity_test(ready, Resampling(0.05, 499, seed)).reject
+            found.append(
+                {"bent": bent, "level": effect.pvalue < 0.05, "γ": effect.slope if effect.positive else np.nan}
+            )
+        yield {"model": name, **pd.DataFrame(found).mean()}
+
+
+if __name__ == "__main__":
+    warnings.simplefilter("ignore")
+    tables = {table.__name__: table for table in (noises, peers, walks, drifts)}
+    for chosen in sys.argv[1:2] or tables:
+        for row in tables[chosen](int(sys.argv[2]) if sys.argv[2:] else 400):
+            print(
+                *(f"{key}={round(x, 3) if isinstance(x, float) else x}" for key, x in row.items()), sep="; ", flush=True
+            )
