@@ -204,6 +204,16 @@ def test_a_regressor_is_matched_by_date_and_used(points):
         gof.forecast(curves, 3, exog=wind)
 
 
+def test_a_pure_model_gets_the_regressors_dates_and_both_bands():
+    days, wind = pd.bdate_range("2024-01-01", periods=51), noise(51, seed=1)
+    curves = gof.Curves(3 * wind[:50, None] + 0.3 * noise(50, 4), labels=days[:50], duration="1D")
+    table = gof.backtest(curves, 5, exog=pd.Series(wind, days), rng=0).table
+    assert table.at["ARHX(1)", "rmse"] < 0.5
+    frame = gof.ARH().fit(curves).forecast(rng=0).to_frame()
+    assert frame.index[0] == days[50]
+    assert (frame["simultaneous_upper"] > frame["mean"]).all()
+
+
 def test_solar_power_is_zero_at_night_and_never_negative():
     sun = np.maximum(np.sin(np.linspace(-np.pi / 2, 1.5 * np.pi, 24)), 0)
     ahead = gof.forecast(sun * np.random.default_rng(0).uniform(size=(60, 1)) ** 3)
@@ -245,6 +255,7 @@ def test_bad_input_is_refused_with_its_cause(call, cause):
 def test_a_backtest_says_when_it_is_shorter_and_comes_back_whole():
     result = gof.backtest(demand(30)[:-5])
     assert "Scored 19 curves, not 60" in result.summary()
+    assert "model_left_out" in [note.kind for note in result.notes]
     assert "unfinished curve 2024-01-30" in result.summary()
     loaded = gof.load_result(json.loads(result.to_json()))
     pd.testing.assert_frame_equal(loaded.table, result.table)

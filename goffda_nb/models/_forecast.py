@@ -21,6 +21,7 @@ from ..data._clock import check_zone
 from ..data._curves import Curves, axes_of, describe, label_text
 from ._calendar import point_times
 from ._regressors import as_dates
+from ._terms import model_name
 
 BANDS = "pointwise", "simultaneous"
 
@@ -147,8 +148,7 @@ def heading(forecast: Forecast) -> str:
     steps, settings, times = len(forecast.mean), forecast.settings, forecast.times
     start = "Forecast"
     if "order" in settings:
-        extras = [f"MA({settings.get('ma')})"] * bool(settings.get("ma")) + ["regressors"] * bool(settings.get("exog"))
-        start = f"ARH({settings['order']}){' with ' * bool(extras)}{' and '.join(extras)}{':' * bool(extras)} forecast"
+        start = model_name(settings["order"], settings.get("ma", 0), bool(settings.get("exog"))) + " forecast"
     names = [name for name in forecast.labels if not name.lstrip("+").isdecimal()]
     if isinstance(times, pd.DatetimeIndex):
         names = list(times[forecast.known :].dropna().strftime("%Y-%m-%d"))
