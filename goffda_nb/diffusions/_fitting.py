@@ -20,10 +20,10 @@ from ._likelihood import NoFit
 from ._ou_path import Sampling
 from ._path import Path
 from ._rate_models import RateFamily
-from ._steps import Law, Steps, last_observed, steps_of
+from ._steps import Law, Steps, steps_of
 from ._term_choice import FORMS, Search, Trial, obstacle, plain_walk, price
 from ._term_likelihood import covariance_of, fit_terms, refitted_scores
-from ._term_model import NONE, TERMS, Terms, laws_of
+from ._term_model import NONE, TERMS, Terms, law_from
 from ._user_model import Diffusion, UserFamily
 
 RATE_TERMS = {"reversion": True, "level_volatility": True}
@@ -31,14 +31,13 @@ RATE_TERMS = {"reversion": True, "level_volatility": True}
 
 @dataclass(frozen=True, eq=False)
 class Fitted:
-    """A model fitted to a path. `law` holds from its first value, and `onward` from its last."""
+    """A model fitted to a path. `law` holds from its first value."""
 
     path: Path
     steps: Steps
     name: str
     forms: dict[str, Any]
     law: Law
-    onward: Law
     log_likelihood: float
     parameters: dict[str, float]
     errors: Callable[[], dict[str, float]]
@@ -80,7 +79,7 @@ def from_trial(trial: Trial) -> Fitted:
     """A term model as a `Fitted`."""
     path, steps, values = trial.path, trial.steps, trial.path.values
     model, log_likelihood = fit_terms(trial.model, steps, values, 1e-4)
-    law, onward = laws_of(model, steps, values, last_observed(path))
+    law = law_from(model, steps, values)
     mean_wave = steps.waves(model.cycles).mean(axis=0) if model.cycles else NONE
 
     def reported(theta: Array) -> dict[str, float]:
@@ -92,7 +91,6 @@ def from_trial(trial: Trial) -> Fitted:
         {frozenset(): "random walk", frozenset({"reversion"}): "OU"}.get(model.terms, "model"),
         _forms_of(model),
         law,
-        onward,
         log_likelihood,
         reported(model.theta),
         lambda: standard_errors(reported, model.theta, covariance_of(model, steps, values)),
@@ -110,7 +108,6 @@ def _from_family(path: Path, steps: Steps, family: Family, name: str, forms: dic
         steps,
         name,
         forms,
-        law,
         law,
         fit.log_likelihood,
         family.reported(fit.theta),

@@ -6,6 +6,7 @@
 __all__ = ['Kept', 'score_table']
 
 # %% ../../nbs/diffusions/54_kept_model.ipynb #e27c869c
+import copy
 from collections.abc import Iterator
 from dataclasses import asdict, dataclass, replace
 from typing import Any, Self
@@ -17,11 +18,12 @@ from ..core._threads import blocks, run_jobs
 from ..core._validation import Array, InputError, stream
 from ._cycles import Cycle
 from ._fitting import Fitted
+from ._ou_path import sampling_of
 from ._path import Path, as_path
 from ._rate_models import SquareRoot
 from ._steps import Future, Law, Steps, future_of, last_observed, steps_of
 from ._term_choice import obstacle
-from ._term_model import Frame, TermLaw, Terms
+from ._term_model import Frame, TermLaw, Terms, law_from
 from ._transitions import Tabulated
 from ..files._inputs import as_curves
 
@@ -42,6 +44,19 @@ def _spacing(path: Path) -> float:
     """The usual time between values in days, or 0 without dates."""
     return 0.0 if path.days is None else float(np.median(np.diff(path.days)))
 
+# %% ../../nbs/diffusions/54_kept_model.ipynb #e9ee878f
+def _to_the_end(path: Path) -> Path:
+    old, rest = path.curves, path.curves.unfinished
+    if rest is None or rest.name == old.labels[-1] or rest.isna().all() or rest.min() <= 0 < old.values.min():
+        return path
+    row, curves = rest.reindex(range(old.shape[1])), copy.copy(old)
+    curves.labels = old.labels.append(pd.Index([rest.name]))
+    gaps = np.diff(curves.labels.to_numpy()) if isinstance(curves.labels, pd.DatetimeIndex) else np.ones(1)
+    curves.pauses = np.append(old.pauses, old.pauses.mean() > 0.5 or gaps[-1] > 1.5 * np.median(gaps))
+    curves.values = np.vstack([old.values, row.interpolate(limit_direction="both")])
+    curves.observed = np.vstack([old.observed, row.notna()])
+    return replace(path, curves=curves, sampling=sampling_of(curves))
+
 
 @dataclass(frozen=True, eq=False)
 class Kept:
@@ -55,13 +70,17 @@ class Kept:
     clock: Array  # of those values
     spacing: float
     width: int  # of a curve, or 0 if the series has none
+    ends_at: str
 
     @classmethod
     def of(cls, fitted: Fitted) -> Self:
-        path, end = fitted.path, last_observed(fitted.path) + 1
+        path = _to_the_end(fitted.path)
+        steps, end, onward = steps_of(path), last_observed(path) + 1, fitted.law
+        if isinstance(onward, TermLaw):
+            onward = law_from(onward.model, steps, path.values, end - 1)
         recent, width = slice(max(end - 2000, 0), end), path.curves.shape[1] * path.natural
-        seen = path.values[:_OPENING], path.values[recent], fitted.steps.clock[recent]
-        return cls(fitted.law, fitted.onward, future_of(path, fitted.steps), *seen, _spacing(path), width)
+        seen = path.values[:_OPENING], path.values[recent], steps.clock[recent]
+        return cls(fitted.law, onward, future_of(path, steps), *seen, _spacing(path), width, path.place(end - 1))
 
     def stored(self) -> dict[str, Any]:
         """The same as numbers, arrays and dicts."""

@@ -27,7 +27,7 @@ from ._kept_model import Kept, score_table
 from ._model_words import cautions, description, equation
 from ._passage import Passage, chances_of
 from ._path import as_path
-from ._steps import Steps, last_observed
+from ._steps import Steps
 from ._term_model import TermLaw
 from ._units import half_life_of
 
@@ -88,7 +88,6 @@ class ModelFit(Result):
     duration: datetime.timedelta | None
     description: tuple[str, ...]
     equation: tuple[str, ...]
-    ends_at: str
     state: dict[str, Any] = field(repr=False)
 
     @property
@@ -262,7 +261,6 @@ def as_result(fitted: Fitted, level: float) -> ModelFit:
         duration=path.duration,
         description=description(fitted),
         equation=equation(fitted),
-        ends_at=path.place(last_observed(path)),
         state=Kept.of(fitted).stored(),
         data=path.about,
         notes=(*path.curves.notes, *cautions(fitted)),

@@ -38,9 +38,37 @@ def _finish(path: Array, burn_in: int, name: str) -> Curves:
 def simulate_ou(
     n: int, points: int = 101, *, kappa: float, sigma: float, mu: float = 0.0, grid: Any = None, rng: Seed = None
 ) -> Curves:
-    """Simulate dξ = κ(μ − ξ)dt + σ dW exactly, from its stationary law. `kappa=0` gives Brownian motion from `mu`.
+    """Simulate the Ornstein-Uhlenbeck process dξ = κ(μ − ξ)dt + σ dW exactly.
 
-    `grid` replaces the `points` even steps.
+    Parameters
+    ----------
+    n : int
+        The number of curves. Time is counted in curves.
+    points : int, default 101
+        The number of values in each.
+    kappa, sigma : float
+        The speed of reversion, per curve, and the volatility, per root curve. `kappa=0` gives Brownian motion.
+    mu : float, default 0
+        The mean, or the start of a Brownian motion.
+    grid : array_like, optional
+        Increasing positions of the points, in place of `points` even steps.
+    rng : int or Generator, optional
+        The seed.
+
+    Returns
+    -------
+    Curves
+        One continuous path, cut into `n` back-to-back curves.
+
+    Notes
+    -----
+    The path starts from the stationary law, which is normal with mean μ and variance σ² / (2κ).
+
+    Examples
+    --------
+    >>> curves = gof.simulate_ou(2000, 10, kappa=2, sigma=1, mu=5, rng=0)
+    >>> curves.shape, round(float(curves.values.mean()), 1), round(float(curves.values.std()), 1)
+    ((2000, 10), 5.0, 0.5)
     """
     shape = _shape(n, points if grid is None else np.size(grid))
     model = Parameters(check_real("kappa", kappa, 0, closed="low"), check_real("sigma", sigma, 0))
@@ -61,7 +89,40 @@ def simulate_sde(
     burn_in: int = 0,
     rng: Seed = None,
 ) -> Curves:
-    """Simulate dξ = drift(ξ)dt + volatility(ξ)dW by Euler's scheme, from `x0`, discarding `burn_in` curves."""
+    """Simulate dξ = drift(ξ)dt + volatility(ξ)dW by Euler's scheme.
+
+    Parameters
+    ----------
+    n : int
+        The number of curves. Time is counted in curves.
+    points : int, default 101
+        The number of values in each.
+    drift, volatility : callable
+        Functions from one level to one number.
+    x0 : float, default 0
+        The first value.
+    substeps : int, default 10
+        Euler steps between one value and the next. Use more if the drift is steep.
+    burn_in : int, default 0
+        Curves that are simulated first and thrown away, so that the start is forgotten.
+    rng : int or Generator, optional
+        The seed.
+
+    Returns
+    -------
+    Curves
+        One continuous path, cut into `n` back-to-back curves.
+
+    Notes
+    -----
+    A path that becomes infinite or undefined raises an `InputError`. To fit such a model, see `Diffusion`.
+
+    Examples
+    --------
+    >>> well = gof.simulate_sde(100, 20, drift=lambda x: x - x**3, volatility=lambda x: 0.5, x0=1, rng=0)
+    >>> round(float(np.median(np.abs(well.values))))
+    1
+    """
     if not (callable(drift) and callable(volatility)):
         raise InputError("drift and volatility must be functions of the level, such as lambda x: -0.5 * x.")
     path = np.full(_shape(n, points, burn_in), np.nan)
@@ -120,7 +181,42 @@ def simulate_ckls(
     burn_in: int = 20,
     rng: Seed = None,
 ) -> Curves:
-    """Simulate the CKLS model dξ = κ(μ − ξ)dt + σ ξ^γ dW, from `x0` (by default `mu`). The path stays positive."""
+    """Simulate the CKLS model of an interest rate, dξ = κ(μ − ξ)dt + σ ξ^γ dW.
+
+    Parameters
+    ----------
+    n : int
+        The number of curves. Time is counted in curves.
+    points : int, default 101
+        The number of values in each.
+    kappa, mu, sigma, gamma : float
+        The speed of reversion, the mean, the volatility at a level of 1, and its power. `gamma=0.5` is the CIR model.
+    x0 : float, optional
+        The start, before the burn-in. The default is `mu`.
+    burn_in : int, default 20
+        Curves that are simulated first and thrown away, so that the start is forgotten.
+    rng : int or Generator, optional
+        The seed.
+
+    Returns
+    -------
+    Curves
+        One continuous path, cut into `n` back-to-back curves.
+
+    Notes
+    -----
+    The path stays positive: Euler's steps are shortened near zero and during spikes. The defaults are the paper's.
+
+    References
+    ----------
+    Chan, Karolyi, Longstaff and Sanders (1992), Journal of Finance 47, 1209-1227.
+
+    Examples
+    --------
+    >>> rate = gof.simulate_ckls(200, 20, mu=0.09, rng=0)
+    >>> round(float(rate.values.mean()), 2)
+    0.09
+    """
     kappa, mu = check_real("kappa", kappa, 0, closed="low"), check_real("mu", mu, 0)
     gamma, drift = check_real("gamma", gamma, 0, closed="low"), [0.0, kappa * mu, -kappa, 0.0]
     shape = _shape(n, points, burn_in)
@@ -138,7 +234,41 @@ def simulate_inverse_feller(
     burn_in: int = 20,
     rng: Seed = None,
 ) -> Curves:
-    """Simulate the inverse Feller model dξ = ξ(κ − (σ² − κμ)ξ)dt + σ ξ^1.5 dW. The path stays positive."""
+    """Simulate the inverse Feller model dξ = ξ(κ − (σ² − κμ)ξ)dt + σ ξ^1.5 dW.
+
+    Parameters
+    ----------
+    n : int
+        The number of curves. Time is counted in curves.
+    points : int, default 101
+        The number of values in each.
+    kappa, mu, sigma : float
+        The parameters of that equation, all positive. The drift is zero at κ / (σ² − κμ), and not at μ.
+    x0 : float, default 0.08
+        The start, before the burn-in.
+    burn_in : int, default 20
+        Curves that are simulated first and thrown away, so that the start is forgotten.
+    rng : int or Generator, optional
+        The seed.
+
+    Returns
+    -------
+    Curves
+        One continuous path, cut into `n` back-to-back curves.
+
+    Notes
+    -----
+    The path stays positive: Euler's steps are shortened near zero and during spikes. The defaults are the paper's.
+
+    References
+    ----------
+    Ahn and Gao (1999), Review of Financial Studies 12, 721-762.
+
+    Examples
+    --------
+    >>> bool(gof.simulate_inverse_feller(50, rng=0).values.min() > 0)
+    True
+    """
     kappa, mu, sigma = check_real("kappa", kappa, 0), check_real("mu", mu, 0), check_real("sigma", sigma, 0)
     drift = [0.0, 0.0, kappa, kappa * mu - sigma**2]
     return _simulate_positive("inverse Feller", _shape(n, points, burn_in), drift, sigma, 1.5, x0, burn_in, rng)
@@ -154,7 +284,43 @@ def simulate_ait_sahalia(
     burn_in: int = 20,
     rng: Seed = None,
 ) -> Curves:
-    """Simulate Aït-Sahalia's model dξ = (τ₋₁/ξ + τ₀ + τ₁ξ + τ₂ξ²)dt + σ ξ^1.5 dW. The path stays positive."""
+    """Simulate Aït-Sahalia's model dξ = (τ₋₁/ξ + τ₀ + τ₁ξ + τ₂ξ²)dt + σ ξ^1.5 dW.
+
+    Parameters
+    ----------
+    n : int
+        The number of curves. Time is counted in curves.
+    points : int, default 101
+        The number of values in each.
+    tau : four floats
+        τ₋₁, τ₀, τ₁ and τ₂. The default drift is nearly flat in the middle of its range, and steep at both ends.
+    sigma : float, default 0.8
+        The volatility at a level of 1.
+    x0 : float, default 0.08
+        The start, before the burn-in.
+    burn_in : int, default 20
+        Curves that are simulated first and thrown away, so that the start is forgotten.
+    rng : int or Generator, optional
+        The seed.
+
+    Returns
+    -------
+    Curves
+        One continuous path, cut into `n` back-to-back curves.
+
+    Notes
+    -----
+    The path stays positive: Euler's steps are shortened near zero and during spikes. The defaults are the paper's.
+
+    References
+    ----------
+    Aït-Sahalia (1996), Review of Financial Studies 9, 385-426.
+
+    Examples
+    --------
+    >>> bool(gof.simulate_ait_sahalia(50, rng=0).values.min() > 0)
+    True
+    """
     if np.shape(tau) != (4,):
         raise InputError(f"tau must be four numbers, got {tau!r}.")
     drift = [check_real("tau", each) for each in tau]
@@ -172,7 +338,34 @@ def _radial_path(x: float, decay: float, along: Array, across: Array) -> Array:
 def simulate_radial_ou(
     n: int, points: int = 101, *, lam: float = 0.05, kappa: float = 0.1, sigma: float = 0.5, rng: Seed = None
 ) -> Curves:
-    """Simulate the radial OU process dξ = (λ/ξ − κξ)dt + σ dW exactly, with λ = `lam`. The path stays positive."""
+    """Simulate the radial OU process dξ = (λ/ξ − κξ)dt + σ dW exactly.
+
+    Parameters
+    ----------
+    n : int
+        The number of curves. Time is counted in curves.
+    points : int, default 101
+        The number of values in each.
+    lam, kappa, sigma : float
+        The push away from zero, the pull towards it, and the volatility. All are positive.
+    rng : int or Generator, optional
+        The seed.
+
+    Returns
+    -------
+    Curves
+        One continuous path, cut into `n` back-to-back curves.
+
+    Notes
+    -----
+    The path starts from the stationary law and stays positive. Its mean square is (2λ + σ²) / (2κ).
+
+    Examples
+    --------
+    >>> radial = gof.simulate_radial_ou(3000, 10, lam=0.375, kappa=1, sigma=0.5, rng=0)
+    >>> round(float((radial.values**2).mean()), 1)
+    0.5
+    """
     shape, model = _shape(n, points), Parameters(check_real("kappa", kappa, 0), check_real("sigma", sigma, 0))
     extra, generator = 2 * check_real("lam", lam, 0) / sigma**2, stream(check_seed(rng))
     (decay,), (spread,) = model.transition(np.array([1 / points]))

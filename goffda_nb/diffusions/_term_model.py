@@ -4,7 +4,7 @@
 
 # %% auto #0
 __all__ = ['TERMS', 'BLOCKS', 'NONE', 'over_steps', 'smooth', 'opening_weights', 'tents', 'Frame', 'Filtered', 'Terms', 'TermLaw',
-           'laws_of']
+           'law_from']
 
 # %% ../../nbs/diffusions/43_term_model.ipynb #078e2291
 import math
@@ -252,11 +252,11 @@ class TermLaw:
         return check_paths(paths)
 
 
-def laws_of(model: Terms, steps: Steps, values: Array, last: int) -> tuple[TermLaw, TermLaw]:
-    """The law from the first of the values, and the law from the one at position `last`."""
+def law_from(model: Terms, steps: Steps, values: Array, last: int = 0) -> TermLaw:
+    """The law from the first of the values, or from the `last` that was observed, which makes it a forecast's."""
     if 0 <= model["gamma"].sum() / model.frame.log_scale <= 1:
         model = replace(model, frame=replace(model.frame, high=700.0))
     parts, lags = model.filter(steps, values, model.frame.levels(values[steps.at])), len(model["serial"])
-    first, final = (np.array([each[end] for each in parts.averages]) for end in (0, -1))
+    averages = np.array([each[-1 if last else 0] for each in parts.averages])
     recent = np.append(parts.u[:last][::-1], np.zeros(lags))[:lags]
-    return TermLaw(model, first, np.zeros(lags)), TermLaw(model, final, recent, "level_volatility" in model.terms)
+    return TermLaw(model, averages, recent, last > 0 and "level_volatility" in model.terms)

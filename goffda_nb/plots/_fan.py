@@ -47,7 +47,7 @@ def plot_fan(
         ax.axhline(check_real("level", level), color=ORANGE, linestyle="--", linewidth=1, label="level to reach")
     label(ax, y="value")
     legend(ax)
-    title(ax, f"Simulated from {fit.ends_at}")
+    title(ax, f"Simulated from {fit._kept.ends_at}")
     return ax
 
 # %% ../../nbs/plots/40_fan.ipynb #5415babc
