@@ -194,12 +194,10 @@ def rates():
         peer = stats.t.logpdf(moves[counted], fit["nu"], fit["mu"], spread)[split:].mean() + math.log(1e4)
         tails = [f"{np.mean(side * z < stats.norm.ppf(p)):.4f}" for p in (0.01, 0.05) for side in (1, -1)]
         print(f"  {file.stem[:6]}: {found.best.forms}, adequate {found.adequate}")
-        print(
-            f"    kurtosis {stats.kurtosis(z, fisher=False):.2f}, clustering {np.corrcoef(daily[1:], daily[:-1])[0, 1]:.3f}, "
-            f"tails (1% low, high; 5% low, high) {' '.join(tails)}, log score {table['log_density'][later].mean():.4f}, "
-            f"arch {peer:.4f}",
-            flush=True,
-        )
+        clustering, ours = np.corrcoef(daily[1:], daily[:-1])[0, 1], table["log_density"][later].mean()
+        print(f"    kurtosis {stats.kurtosis(z, fisher=False):.2f}, clustering {clustering:.3f}")
+        print(f"    tails (1% low, high; 5% low, high) {' '.join(tails)}")
+        print(f"    log score {ours:.4f}, arch {peer:.4f}", flush=True)
 
 
 def arch():
