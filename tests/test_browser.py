@@ -12,7 +12,6 @@ import threading
 import urllib.error
 import urllib.request
 
-import numpy as np
 import pandas as pd
 import pytest
 

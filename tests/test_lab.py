@@ -18,12 +18,12 @@ def test_tutorials_are_copied_but_never_over_an_edit(tmp_path):
     folder = tmp_path / "new" / "folder"
     names = copy_tutorials(folder)
     assert names == sorted(path.name for path in ROOT.glob("nbs/tutorials/*.ipynb"))
-    (folder / "07_widgets.ipynb").write_text("my edit")
+    (folder / "06_widgets.ipynb").write_text("my edit")
     assert copy_tutorials(folder) == []
-    assert (folder / "07_widgets.ipynb").read_text() == "my edit"
-    (folder / "07_widgets.ipynb").unlink()
-    assert copy_tutorials(folder) == ["07_widgets.ipynb"]
-    assert (folder / "07_widgets.ipynb").read_bytes() == (ROOT / "nbs/tutorials/07_widgets.ipynb").read_bytes()
+    assert (folder / "06_widgets.ipynb").read_text() == "my edit"
+    (folder / "06_widgets.ipynb").unlink()
+    assert copy_tutorials(folder) == ["06_widgets.ipynb"]
+    assert (folder / "06_widgets.ipynb").read_bytes() == (ROOT / "nbs/tutorials/06_widgets.ipynb").read_bytes()
 
 
 def test_without_jupyterlab_it_says_what_to_install(tmp_path, monkeypatch, capsys):

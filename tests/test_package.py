@@ -50,6 +50,12 @@ def test_a_layer_imports_only_from_those_before_it(layer):
                 assert gof._MODULES.get(rest[0], rest[0]).split(".")[0] in allowed, f"{path} imports {name}"
 
 
+@pytest.mark.parametrize("folder", [*LAYERS, "tutorials"])
+def test_notebooks_are_numbered_without_gaps(folder):
+    numbers = sorted(path.name.split("_")[0] for path in (ROOT / "nbs" / folder).glob("*.ipynb"))
+    assert numbers and numbers == [f"{number:02d}" for number in range(1, len(numbers) + 1)]
+
+
 def test_every_public_name_loads_is_documented_and_is_typed():
     typed = {name for name in imports(ROOT / "goffda_nb" / "__init__.py") if name.startswith("goffda_nb.")}
     assert typed == {f"goffda_nb.{module}.{name}" for name, module in gof._MODULES.items()}

@@ -92,7 +92,7 @@ def test_each_view_draws_and_its_code_reproduces_it(curves, view):
     assert visible(app) - {"order"} == {"view", "source", *VIEWS[view].controls} - {"order"}
     files = downloads(app)
     assert app._display.page.value in files[f"{view}-report.html"]
-    assert [len(pd.read_csv(io.StringIO(text))) > 0 for name, text in files.items() if name.endswith(".csv")][0]
+    assert next(len(pd.read_csv(io.StringIO(text))) for name, text in files.items() if name.endswith(".csv")) > 0
     if isinstance(app.result, Result):
         assert gof.load_result(json.loads(files[f"{view}-result.json"])).summary() == app.result.summary()
     assert fingerprint(rerun(app, curves=curves)) == fingerprint(app.result)
