@@ -20,7 +20,7 @@ from ..core._notes import Note
 from ..core._storage import Result
 from ..core._summary import Block, Heading, Summary, Table, counted, format_number, format_p, note_blocks
 from ..core._threads import progress, serial_blas
-from ..core._validation import Array, Seed, check_int, check_real, check_seed
+from ..core._validation import Array, InputError, Seed, check_int, check_real, check_seed
 from ..data._axis import Axis
 from ..data._curves import Curves, axes_of, describe, label_text
 from ..files._inputs import as_curves
