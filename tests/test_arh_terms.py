@@ -74,6 +74,8 @@ MISTAKES = {
     "real numbers": lambda: gof.ARH().fit(CURVES, exog=["warm"] * 150),
     "No variation in exog": lambda: gof.ARH(0).fit(CURVES, exog=np.ones(150)),
     "fill value": lambda: gof.ARH().fit(CURVES, exog=DAILY.mask(DAILY.index == "2024-03-05", 9.97e36)),
+    "at 2024-07-29 .* fill value": lambda: gof.ARH().fit(CURVES, exog=DAILY.mask(DAILY.index == "2024-07-29", 1e11)),
+    "at row 150 .* fill value": lambda: FITTED.forecast(exog=[1e11]),
     "ma must be": lambda: gof.ARH(ma=-1).fit(CURVES),
     "compat must be None": lambda: gof.arh_test(CURVES, ma=1, compat="goffda"),
     "statistic must be": lambda: gof.arh_test(CURVES, statistic="best"),
@@ -87,6 +89,15 @@ MISTAKES = {
 def test_a_mistake_names_its_cause(cause):
     with pytest.raises(gof.InputError, match=cause):
         MISTAKES[cause]()
+
+
+def test_a_spike_in_a_regressor_is_named_in_its_past_and_in_its_future():
+    past, future = (DAILY.mask(DAILY.index == day, 9999) for day in ("2024-03-05", "2024-07-29"))
+    for result in gof.arh_test(CURVES, exog=past, **QUICK), gof.backtest(CURVES, 5, exog=past, models=[]):
+        assert "Warning: In the regressor 'warmth': The value 9999 at 2024-03-05" in "".join(result.notes)
+    for result in gof.forecast(CURVES, exog=future), FITTED.forecast(exog=future["2024-07-29":]):
+        assert "".join(result.notes).count("9999 at 2024-07-29") == 1
+    assert not gof.forecast(CURVES, exog={"holiday": 1.0 * (DAILY == DAILY["2024-03-05"])}).notes[:-1]
 
 
 def test_regressors_in_the_place_of_y_are_not_ignored_silently():
@@ -117,7 +128,8 @@ def test_a_moving_average_needs_its_term():
 
 
 def test_the_test_sees_a_bent_regressor_and_at_order_0_the_curve_before():
-    assert not gof.arh_test(CURVES, exog=DAILY, **QUICK).reject
+    linear = [gof.simulate_arh(150, 8, rng=seed).values / 10 + 3 * DAILY[DAYS].to_numpy()[:, None] for seed in range(10)]
+    assert sum(gof.arh_test(dated(each), exog=DAILY, **QUICK).reject for each in linear) <= 3  # chance of more: 0.001
     assert gof.arh_test(CURVES, exog=DAILY**3, **QUICK).reject
     remembers = dated(CURVES.values / 10 + gof.simulate_arh(150, 8, kernels=[0.8], rng=1).values)
     assert gof.arh_test(remembers, 0, exog=DAILY, **QUICK).reject

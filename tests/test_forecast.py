@@ -252,6 +252,31 @@ def test_bad_input_is_refused_with_its_cause(call, cause):
         call(noise(30, 6))
 
 
+def spiked(days, at, value):
+    series = demand(days)[:-14]
+    series[at] = value
+    return series
+
+
+@pytest.mark.parametrize("at", ["2024-02-03 07:00", "2024-02-08 23:00", "2024-02-09 03:00", "2024-02-09 09:00"])
+def test_a_bad_tick_is_named_and_a_fill_value_refused_wherever_it_stands(at):
+    """The series ends at 09:00 on 9 February."""
+    (note,) = (note for note in gof.forecast(spiked(40, at, 7777)).notes if note.kind == "suspect")
+    assert f"7777 at {at}" in note
+    assert note.severity == "warning"
+    for value in 1e11, 9.97e36:
+        with pytest.raises(gof.InputError, match=f"at {at}.* fill value"):
+            gof.forecast(spiked(40, at, value))
+
+
+def test_a_backtest_names_a_bad_tick_and_runs_the_users_model_once():
+    calls = []
+    result = gof.backtest(spiked(70, "2024-03-01 07:00", 7777), 40, models=lambda past: calls.append(past) or 0)
+    assert "7777 at 2024-03-01 07:00" in result.notes[-1]
+    assert (result.notes[-1].severity, len(calls)) == ("warning", 40)
+    assert "suspect" not in [note.kind for note in gof.backtest(demand(70), models=[]).notes]
+
+
 def test_a_backtest_says_when_it_is_shorter_and_comes_back_whole():
     result = gof.backtest(demand(30)[:-5])
     assert "Scored 19 curves, not 60" in result.summary()

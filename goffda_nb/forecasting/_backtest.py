@@ -32,7 +32,8 @@ from ._own_models import named_models, own_forecast
 from ._today import unfinished_part
 from ._weeks import find_cycle, naive_rules
 from ..models._forecast import verdict_on
-from ..models._regressors import as_regressors
+from ..models._influence import asked_twice
+from ..models._regressors import Regressors, as_regressors
 from ..models._terms import model_name
 
 # %% ../../nbs/forecasting/11_backtest.ipynb #a9e0bfdd
@@ -115,6 +116,11 @@ class Backtest(Result):
     def coverage(self) -> float:
         """The share of values that the combination's pointwise band held."""
         return float(self.table.at["forecast", "coverage"])
+
+    def _outcome(self) -> tuple[Any, str]:
+        error = format_number(self.table.at["forecast", "rmse"])
+        words = f"the forecast's RMSE is {error}, or {self.ratio:.2f} times the best naive rule's"
+        return verdict_on(self.naive, self.ratio, self.pvalue, len(self.actual)).alarm, words
 
     def _summary(self) -> Summary:
         return _summarise(self)
@@ -214,6 +220,55 @@ def _as_exog(table: Array) -> Any:
 
 # %% ../../nbs/forecasting/11_backtest.ipynb #8a09b580
 @serial_blas
+def _compare(
+    curves: Curves,
+    models: Any,
+    notes: list[str],
+    *,
+    regressors: Regressors,
+    origins: range,
+    steps: int,
+    level: float,
+    seed: int,
+) -> Backtest:
+    tables = regressors.past()
+    start, scored = max(origins[0] - WINDOW, 0), slice(-len(origins), None)
+    check_count((len(curves) - start) * len(curves.grid) * 40, "The backtest")
+    cycle = find_cycle(curves.labels, curves.values[: origins[0]])
+
+    def history(first: int) -> History:
+        rows = [each[first:] for each in (curves.values, curves.observed, cycle.phases, *tables)]
+        return History(rows[0], rows[1], origins.stop - first, rows[2], tuple(rows[3:]))
+
+    record, naive = roll(history(start), cycle, steps, level), naive_rules(history(0), cycle, steps)
+    ours = {"forecast": record.combined, **record.members, **naive}
+    found = {name: (rows[scored].copy(), dict[str, Array]()) for name, rows in ours.items()}
+    found["forecast"][1].update({band: edges[:, scored] for band, edges in record.bands.items()})
+    known = dict(zip(regressors.names, tables, strict=True))
+    run = partial(_run_models, curves=curves, origins=origins, exog=known, steps=steps, level=level, rng=seed)
+    own = _pure_arh(run, bool(known), notes) if models is None else run(named_models(models, list(ours)))
+    found |= own
+    actual = np.where(curves.observed[scored], curves.values[scored], np.nan)
+    kinds = {"combination": ["forecast"], "member": record.members, "naive": naive, "model": own}
+    return Backtest(
+        forecasts={name: rows for name, (rows, _) in found.items()},
+        actual=actual,
+        kinds={name: kind for kind, names in kinds.items() for name in names},
+        inside={
+            name: {band: (lower <= actual) & (actual <= upper) for band, (lower, upper) in bands.items()}
+            for name, (_, bands) in found.items()
+            if bands
+        },
+        labels=tuple(map(label_text, curves.labels[scored])),
+        grid=curves.grid,
+        axes=axes_of(curves),
+        level=level,
+        settings={"last": len(origins), "steps": steps, "exog": regressors.names, "seed": seed},
+        data=describe(curves),
+        notes=tuple(notes),
+    )
+
+# %% ../../nbs/forecasting/11_backtest.ipynb #80de3e0c
 def backtest(
     curves: Any,
     last: int = 60,
@@ -271,7 +326,7 @@ def backtest(
     (curves, unfinished, _), seed = unfinished_part(as_curves(curves)), check_seed(rng)
     check_history(curves, steps, FEWEST + 2 * steps - 1)
     regressors, n = as_regressors(exog, curves), len(curves)
-    notes, tables = [*curves.notes, *regressors.notes], regressors.past()
+    notes = [*curves.notes, *regressors.notes]
     if unfinished is not None:
         notes.append(Note(f"Left out the unfinished curve {label_text(unfinished)}.", "so_far"))
     if last > (most := n - FEWEST - 2 * steps + 2):
@@ -279,38 +334,7 @@ def backtest(
             Note(f"Scored {counted(most, 'curve')}, not {last}: the earlier ones are needed to start.", "last")
         )
     origins = range(n - steps + 1 - min(last, most), n - steps + 1)
-    start, scored = max(origins[0] - WINDOW, 0), slice(-len(origins), None)
-    check_count((n - start) * len(curves.grid) * 40, "The backtest")
-    cycle = find_cycle(curves.labels, curves.values[: origins[0]])
-
-    def history(first: int) -> History:
-        rows = [each[first:] for each in (curves.values, curves.observed, cycle.phases, *tables)]
-        return History(rows[0], rows[1], origins.stop - first, rows[2], tuple(rows[3:]))
-
-    record, naive = roll(history(start), cycle, steps, level), naive_rules(history(0), cycle, steps)
-    ours = {"forecast": record.combined, **record.members, **naive}
-    found = {name: (rows[scored].copy(), dict[str, Array]()) for name, rows in ours.items()}
-    found["forecast"][1].update({band: edges[:, scored] for band, edges in record.bands.items()})
-    known = dict(zip(regressors.names, tables, strict=True))
-    run = partial(_run_models, curves=curves, origins=origins, exog=known, steps=steps, level=level, rng=seed)
-    own = _pure_arh(run, bool(known), notes) if models is None else run(named_models(models, list(ours)))
-    found |= own
-    actual = np.where(curves.observed[scored], curves.values[scored], np.nan)
-    kinds = {"combination": ["forecast"], "member": record.members, "naive": naive, "model": own}
-    return Backtest(
-        forecasts={name: rows for name, (rows, _) in found.items()},
-        actual=actual,
-        kinds={name: kind for kind, names in kinds.items() for name in names},
-        inside={
-            name: {band: (lower <= actual) & (actual <= upper) for band, (lower, upper) in bands.items()}
-            for name, (_, bands) in found.items()
-            if bands
-        },
-        labels=tuple(map(label_text, curves.labels[scored])),
-        grid=curves.grid,
-        axes=axes_of(curves),
-        level=level,
-        settings={"last": len(origins), "steps": steps, "exog": regressors.names, "seed": seed},
-        data=describe(curves),
-        notes=tuple(notes),
+    compare = partial(_compare, regressors=regressors, origins=origins, steps=steps, level=level, seed=seed)
+    return asked_twice(
+        lambda each: compare(each, models if each is curves else [], [*notes]), Backtest._outcome, curves
     )

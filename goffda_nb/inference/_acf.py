@@ -156,8 +156,9 @@ def acf(curves: Any, lags: int = 20, *, alpha: float = 0.05) -> ACF:
     Examples
     --------
     >>> curves = gof.simulate_arh(300, 20, kernels=[0.6], rng=0)
-    >>> gof.acf(curves).values[:2].round(1).tolist()
-    [0.4, 0.2]
+    >>> found = gof.acf(curves)
+    >>> (found.values > found.bounds)[:2].tolist()
+    [True, True]
     >>> bool(gof.acf(gof.ARH().fit(curves)).values[0] < 0.1)
     True
     """

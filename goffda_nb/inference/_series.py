@@ -85,7 +85,7 @@ def _unwound(model: Any, series: Array) -> Array:
 
 def _leading(model: Any) -> list[Array]:
     """The leading scores of each term of an ARH model, on the rows of its residuals."""
-    values, n, m = model._curves.values, *model.residuals_.shape
+    values, (n, m) = model._curves.values, model.residuals_.shape
     shocks = np.vstack([np.zeros((len(values) - n, m)), model.residuals_])
     lags = [(values, len(model._left)), (shocks, len(model._ma_left))]
     terms = [(series[-n - lag : -lag], model._weights) for series, count in lags for lag in range(1, count + 1)]

@@ -13,9 +13,11 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from ..core._notes import warning
 from ..core._summary import counted, listed
 from ..core._validation import Array, InputError
-from ..data._curves import Curves, fill_gaps, trapezoid_weights
+from ..data._curves import Curves, fill_gaps, label_text, trapezoid_weights
+from ..data._suspects import check_fill_values, find_suspects, name_suspects
 
 # %% ../../nbs/models/07_regressors.ipynb #f7dceeb3
 def as_dates(index: pd.Index) -> pd.DatetimeIndex | None:
@@ -106,6 +108,26 @@ def _filled(table: pd.DataFrame, name: str, notes: list[str]) -> pd.DataFrame:
         notes.append(f"Filled {counted((~observed).sum(), 'missing value')} of {name} within its curves.")
     return pd.DataFrame(values, table.index, grid)
 
+# %% ../../nbs/models/07_regressors.ipynb #d3289ebd
+def _doubts(table: pd.DataFrame, name: str) -> list[str]:
+    table = table.dropna()
+    values, width = table.to_numpy(), table.shape[1]
+    if not len(values):
+        return []
+
+    def place(at: int) -> str:
+        label = table.index[at // width]
+        row = label_text(label) if isinstance(label, pd.Timestamp) else f"row {label}"
+        return f"{row}, point {at % width}" if width > 1 else row
+
+    check_fill_values(values.ravel(), f"The regressor {name!r}", place)
+    centred = (values - np.median(values, axis=0)).ravel()
+    positions, squares = find_suspects(centred), (centred / (np.abs(centred).max() or 1)) ** 2
+    if not squares[positions].sum() > squares.sum() / 2:
+        return []
+    named = name_suspects(values.ravel(), positions, place)
+    return [warning("suspect", f"In the regressor {name!r}: {named} That outweighs all its other values.")]
+
 # %% ../../nbs/models/07_regressors.ipynb #9ed27e18
 @dataclass(frozen=True)
 class Regressors:
@@ -160,6 +182,8 @@ def as_regressors(exog: Any, curves: Curves, *, ahead: bool = False) -> Regresso
             by_position += [name] * (dates is not None or times is not None or len(table) > len(curves))
         names.append(name if name not in names else f"{name} ({len(names) + 1})")
         tables.append(_filled(table, name, notes))
+        dated = dates is not None and isinstance(table.index, pd.DatetimeIndex)
+        notes += _doubts(tables[-1][table.index >= np.min(dates)] if dated else tables[-1], name)
     if by_position:
         notes.append(f"Paired row 0 of {listed(by_position)} with the first curve, and so on: they share no dates.")
     return Regressors(tuple(names), tuple(tables), dates, len(curves), tuple(notes))
@@ -187,4 +211,8 @@ def later_regressors(exog: Any, curves: Curves, fitted: Regressors) -> Regressor
         raise InputError(
             f"The model was fitted with {had or 'no regressors'}, but exog has {has}. Pass the same to both."
         )
-    return replace(given, names=fitted.names, tables=tables)
+    notes = [note for note in given.notes if getattr(note, "kind", None) != "suspect"]
+    for name, old, new in zip(fitted.names, fitted.tables, tables, strict=True):  # new values are judged by the old
+        both = pd.concat([old[~old.index.isin(new.index)], new.set_axis(old.columns, axis=1)])
+        notes += _doubts(both, name)
+    return replace(given, names=fitted.names, tables=tables, notes=tuple(notes))

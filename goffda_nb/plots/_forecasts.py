@@ -38,6 +38,7 @@ def _mark_curves(ax: Any, forecast: Forecast, within: Array) -> None:
         ax.set_xticks(starts + within[middle], [axis.text(axis.values[middle])] * len(starts), minor=True, fontsize=8)
         names = [f"{axis.text(axis.values[0])}\n{name.split()[0]}" for name in names]
     ax.set_xticks(starts[shown], names, parse_math=False, fontsize=8)
+    label(ax, x=f"time ({forecast.zone})" if forecast.zone else "time")
     ax.tick_params(axis="x", which="minor", length=3.5)
 
 
