@@ -152,6 +152,13 @@ def test_a_change_in_residuals_counts_the_rows_that_the_lags_took():
     assert found.details["rows"][np.flatnonzero(np.diff(found.details["means"]))[0] + 1] == found.location
 
 
+def test_a_change_is_dated_in_a_daily_series_and_in_a_table_of_times_and_values():
+    values = np.random.default_rng(0).normal(size=(80, 4)) + 9 * (np.arange(80) >= 50)[:, None]
+    table = pd.DataFrame({"time": pd.date_range("2024-01-01", periods=320, freq="6h"), "value": values.ravel()})
+    for data in pd.Series(values[:, 0], CURVES.labels), table:
+        assert DIAGNOSTICS["change"](data).date == pd.Timestamp("2024-02-20")
+
+
 def test_the_nile_fell_in_1899():
     nile = pytest.importorskip("statsmodels.datasets.nile").load_pandas().data
     found = gof.change_point_test(nile["volume"].to_numpy(), rng=0)

@@ -165,6 +165,18 @@ def test_the_table_has_the_times_at_which_the_series_went_on(series, period, cut
     pd.testing.assert_frame_equal(gof.load_result(json.loads(ahead.to_json())).to_frame(), frame)
 
 
+def test_a_daily_series_is_forecast_value_by_value(tmp_path):
+    series = walk("2024-01-01", 100, "B")  # to Friday 17 May
+    series["2024-03-29"] = np.nan
+    ahead, out = gof.forecast(series, 2), tmp_path / "next.csv"
+    assert ahead.to_frame().index.day.tolist() == [20, 21]
+    assert "2024-03-29" in "".join(ahead.notes)
+    assert gof.backtest(series.dropna().to_numpy(), 9, models=[]).actual.shape == (9, 1)
+    series.to_csv(tmp_path / "rate.csv")
+    assert main(["forecast", str(tmp_path / "rate.csv"), "--steps", "2", "--out", str(out)]) == 0
+    assert_allclose(pd.read_csv(out)["mean"], ahead.mean.ravel())
+
+
 def test_labels_with_a_zone_keep_it_across_a_change_of_the_clocks():
     labels = pd.date_range(end="2024-03-30", periods=20, tz="Europe/Berlin")
     frame = gof.forecast(gof.Curves(noise(20, 24), labels=labels, duration="1D")).to_frame()

@@ -1,8 +1,8 @@
 """How forecasts do: on six real series beside the naive rules and MSTL, and on simulations.
 
-python benchmarks/evidence/forecasting.py real simulated gain
+python benchmarks/evidence/forecasting.py real elsewhere simulated gain
 
-`real` needs GOFFDA_NB_DATA, and for MSTL's column MSTL_PYTHON (see ../mstl.py). MSTL takes minutes, so its forecasts
+`real` and `elsewhere` need GOFFDA_NB_DATA, and `real` for MSTL's column MSTL_PYTHON (see ../mstl.py). MSTL takes minutes, so its forecasts
 are kept in the folder MSTL_CACHE if that is set.
 """
 
@@ -55,6 +55,30 @@ def real() -> None:
     print(pd.DataFrame.from_dict(rows, orient="index").round(3).to_string())
 
 
+def other_series() -> dict[str, gof.Curves]:
+    folder = Path(os.environ["GOFFDA_NB_DATA"])
+    air, prices = folder / "vendor/european_AirQualityUCI.csv", ["dukascopy_EURUSD_1h_localtime", "mt4_EURUSD60"]
+    with warnings.catch_warnings(action="ignore"):
+        found = {pair: gof.read_curves(folder / f"fx/{pair}_2019_5min.csv") for pair in ("EURGBP", "GBPUSD")}
+        found |= {name: gof.read_curves(folder / f"vendor/{name}.csv") for name in prices}
+        columns = ["C6H6(GT)", "NO2(GT)", "PT08.S5(O3)", "RH", "AH"]
+        return found | {f"Air quality, {c}": gof.read_curves(air, column=c, na_values=["-200"]) for c in columns}
+
+
+def elsewhere() -> None:
+    """Every other stretch of 60 curves with at least 60 before it, in the six series and in nine more."""
+    rows = []
+    for skipped, group in (60, six_series()), (0, other_series()):
+        for name, curves in group.items():
+            for end in range(len(curves) - skipped, 119, -60):
+                result = gof.backtest(curves[:end], models=[])
+                rows.append((name, result.ratio, result.coverage))
+    table = pd.DataFrame(rows, columns=["series", "ratio", "coverage"])
+    print(table.groupby("series", sort=False).agg(["min", "median", "max"]).round(3).to_string())
+    worse, outside = (table["ratio"] > 1.02).sum(), (~table["coverage"].between(0.85, 0.95)).sum()
+    print(f"Of {len(table)} stretches, {worse} have a ratio over 1.02, and {outside} a coverage outside 0.85 to 0.95.")
+
+
 def walk(n: int, rng: np.random.Generator) -> Any:
     return rng.standard_t(4, n * 24).cumsum().reshape(n, 24)
 
@@ -104,6 +128,6 @@ def gain(replicates: int = 4000) -> None:
 
 
 if __name__ == "__main__":
-    sections: dict[str, Callable[[], None]] = {"real": real, "simulated": simulated, "gain": gain}
+    sections: dict[str, Callable[[], None]] = {"real": real, "elsewhere": elsewhere, "simulated": simulated, "gain": gain}
     for section in sys.argv[1:] or sections:
         sections[section]()

@@ -23,7 +23,6 @@ from ..core._threads import progress, serial_blas
 from ..core._validation import Array, InputError, Seed, check_int, check_real, check_seed
 from ..data._axis import Axis
 from ..data._curves import Curves, axes_of, describe, label_text
-from ..files._inputs import as_curves
 from ._combination import roll
 from ._forecast import FEWEST, WINDOW, check_history, losses, rmse
 from ._gain import against, gain_pvalue
@@ -31,6 +30,7 @@ from ._history import History
 from ._own_models import named_models, own_forecast
 from ._today import unfinished_part
 from ._weeks import find_cycle, naive_rules
+from ..models._calendar import curves_or_values
 from ..models._forecast import verdict_on
 from ..models._influence import asked_twice
 from ..models._regressors import Regressors, as_regressors
@@ -284,7 +284,7 @@ def backtest(
     Parameters
     ----------
     curves : Curves, array of shape (n, m), DataFrame or Series
-        Curves in time order. A Series with timestamps is cut into days.
+        Curves in time order, or a series, as for `forecast`.
     last : int
         How many curves to forecast. Ten are kept to start from; if that leaves fewer than `last`, a note says so.
     models : forecaster, or a list or dict of them, optional
@@ -312,7 +312,7 @@ def backtest(
 
     References
     ----------
-    Diebold and Mariano (1995). Comparing predictive accuracy. Journal of Business & Economic Statistics 13, 253-263.
+    Diebold and Mariano (1995). Comparing predictive accuracy. Journal of Business & Economic Statistics 13.
 
     Examples
     --------
@@ -323,7 +323,7 @@ def backtest(
     True
     """
     last, steps, level = check_int("last", last, 1), check_int("steps", steps, 1), check_real("level", level, 0, 1)
-    (curves, unfinished, _), seed = unfinished_part(as_curves(curves)), check_seed(rng)
+    (curves, unfinished, _), seed = unfinished_part(curves_or_values(curves)), check_seed(rng)
     check_history(curves, steps, FEWEST + 2 * steps - 1)
     regressors, n = as_regressors(exog, curves), len(curves)
     notes = [*curves.notes, *regressors.notes]

@@ -56,5 +56,5 @@ def half_widths(errors: Array, scored: Array, step: int, level: float) -> dict[s
             tops = rows.max(axis=1)[kept.any(axis=1)]
         if len(tops):
             count, share = len(tops) / np.sqrt(step), float(np.clip(level + extra, level / 2, 1 - (1 - level) / 10))
-            multiples[t] = multiple(rows[kept], share, 2 * count), multiple(tops, level, count)
+            multiples[t] = multiple(rows[kept], share, min(errors.shape[1], 2) * count), multiple(tops, level, count)
     return {"pointwise": scale * multiples[:, :1], "simultaneous": scale * multiples.max(axis=1, keepdims=True)}

@@ -20,14 +20,13 @@ from ..core._validation import Array, InputError, Seed, check_choice, check_int,
 from ..data._curves import Curves, fill_gaps, label_text
 from ..data._samples import check_varies
 from ..data._suspects import check_fill_values, place_in
-from ..files._inputs import as_curves
 from ._combination import Record, roll
 from ._gain import against, gain_pvalue
 from ._history import History
 from ._smoothers import row_means
 from ._today import where_data_end
 from ._weeks import find_cycle
-from ..models._calendar import dates_of, next_labels
+from ..models._calendar import curves_or_values, dates_of, next_labels
 from ..models._forecast import BANDS, Forecast, dated_forecast
 from ..models._influence import without_suspects
 from ..models._regressors import as_dates, as_regressors
@@ -159,7 +158,8 @@ def forecast(
     Parameters
     ----------
     curves : Curves, array of shape (n, m), DataFrame or Series
-        At least ten curves in time order. A Series with timestamps is cut into days.
+        At least ten curves in time order. A Series with several values a day is cut into days. Each value of a daily or
+        monthly Series, or of a flat array, is a curve of one point.
     steps : int
         How many curves to forecast. An unfinished curve counts as the first.
     exog : Series, DataFrame, Curves, array, or a dict of those, optional
@@ -204,7 +204,7 @@ def forecast(
     steps, level = check_int("steps", steps, 1), check_real("level", level, 0, 1)
     check_choice("band", band, BANDS)
     check_seed(rng)
-    whole, first, today = where_data_end(as_curves(curves), so_far)
+    whole, first, today = where_data_end(curves_or_values(curves), so_far)
     check_history(whole, steps, FEWEST + steps - 1)
     if steps > WINDOW // 2:
         raise InputError(f"steps must be at most {WINDOW // 2}, got {steps}. Cut the series into longer periods.")
@@ -232,6 +232,7 @@ def forecast(
         labels,
         edges[0],
         dict(zip(BANDS, (edges[1:3], edges[3:]), strict=True)),
+        shown=3 if len(whole.grid) > 1 else 30,
         level=level,
         known=known,
         record=records,

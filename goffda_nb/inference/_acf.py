@@ -149,6 +149,11 @@ def acf(curves: Any, lags: int = 20, *, alpha: float = 0.05) -> ACF:
     ACF
         `.values` from lag 1, and `.bounds`, which hold under changing volatility.
 
+    Notes
+    -----
+    The value at a lag is the norm of the autocovariance over the total variance, as in R's FTSgof. It has no sign. One
+    lag in twenty of white noise crosses a 95% bound, so judge by `.pvalue`, which takes the lags together.
+
     References
     ----------
     Kokoszka, Rice and Shang (2017), doi:10.1016/j.jmva.2017.08.004.

@@ -79,6 +79,13 @@ def flm_test(
     Returns
     -------
     TestResult
+        `.pvalue` and `.reject` are the answer, and `.plot()` shows where the model errs.
+
+    Notes
+    -----
+    With `errors="any"`, a sieve bootstrap takes over when `X` and the residuals both persist from row to row, and a
+    note says so. Otherwise the two forms give the same p-value. For rows that are sorted, and not in time order, pass
+    "independent".
 
     References
     ----------
@@ -216,6 +223,7 @@ def arh_test(
     Returns
     -------
     TestResult
+        `.pvalue` and `.reject` are the answer, and `.plot()` shows where the model errs.
 
     Notes
     -----

@@ -184,6 +184,11 @@ def select_order(
     OrderSelection
         `.order` is the answer, or None if no order fits. `.table` has the p-values.
 
+    Notes
+    -----
+    A weak effect of an earlier curve may go unseen, so with few curves the order tends to be too low. A trend or a
+    weekly cycle makes every order fail.
+
     References
     ----------
     Kokoszka and Reimherr (2013), Journal of Time Series Analysis 34.

@@ -60,6 +60,11 @@ def white_noise_test(curves: Any, lags: int = 10, *, alpha: float = 0.05) -> Tes
         The p-value holds under heavy tails and changing volatility, and needs no seed. `details["iid_pvalue"]` is the
         published one for independent curves.
 
+    Notes
+    -----
+    The statistic is n times the sum of the squared norms of the autocovariances, as in R's FTSgof. Its law is that of
+    random sign flips, from three cumulants. With few curves, or on residuals, it rejects less often than `alpha`.
+
     References
     ----------
     Kokoszka, Rice and Shang (2017), doi:10.1016/j.jmva.2017.08.004.
@@ -109,8 +114,8 @@ def _clustering(series: Series, count: int, statistic: str, resampling: Resampli
             if series.model
             else "Test a fitted model instead, such as ARH().fit(curves)."
         )
-        text = f"The {series.noun} are themselves correlated ({p_is(white)}), which alone can cause this. {cure}"
-        notes += (warning("persistence", text),)
+        text = f"The {series.noun} are themselves correlated ({p_is(white)}), which can pass for clustered volatility."
+        notes += (warning("persistence", f"{text} {cure}"),)
     sizes = series.values**2 @ series.weights
     sizes -= sizes.mean()
     follows = sizes[1:] @ sizes[:-1] / (sizes @ sizes + 1e-300)
@@ -161,6 +166,11 @@ def heteroscedasticity_test(
     -------
     TestResult
         It warns if it rejects on curves that are themselves correlated.
+
+    Notes
+    -----
+    Both statistics are those of R's FTSgof. The p-value comes from shuffling the curves, so it holds with any tails. A
+    volatility that drifts or jumps once is rejected too.
 
     References
     ----------

@@ -76,7 +76,7 @@ class Forecast(Result):
     weights : dict
         From `forecast`, each method's share in the first curve.
     grid, history : ndarray
-        The grid, and the last three curves seen.
+        The grid, and the last few curves seen.
 
     Examples
     --------
@@ -207,7 +207,9 @@ def _zone_name(zone: Any) -> str:
         return "UTC"
 
 
-def dated_forecast(curves: Curves, labels: pd.Index, mean: Array, bands: dict[str, Array], **fields: Any) -> Forecast:
+def dated_forecast(
+    curves: Curves, labels: pd.Index, mean: Array, bands: dict[str, Array], shown: int = 3, **fields: Any
+) -> Forecast:
     """The forecast of the curves called `labels`, which follow `curves`. `fields` has level, settings and notes."""
     times, (lower, upper) = point_times(curves, labels), bands[fields["settings"]["band"]]
     return Forecast(
@@ -216,9 +218,9 @@ def dated_forecast(curves: Curves, labels: pd.Index, mean: Array, bands: dict[st
         upper=upper,
         bands=bands,
         grid=curves.grid,
-        history=curves.values[-3:],
+        history=curves.values[-shown:],
         labels=tuple(map(label_text, labels)),
-        history_labels=tuple(map(label_text, curves.labels[-3:])),
+        history_labels=tuple(map(label_text, curves.labels[-shown:])),
         stamps=() if times is None else tuple(map(str, times)),
         zone=_zone_name(getattr(times, "tz", None)),
         axes=axes_of(curves),
