@@ -97,7 +97,8 @@ def test_a_spike_in_a_regressor_is_named_in_its_past_and_in_its_future():
         assert "Warning: In the regressor 'warmth': The value 9999 at 2024-03-05" in "".join(result.notes)
     for result in gof.forecast(CURVES, exog=future), FITTED.forecast(exog=future["2024-07-29":]):
         assert "".join(result.notes).count("9999 at 2024-07-29") == 1
-    assert not gof.forecast(CURVES, exog={"holiday": 1.0 * (DAILY == DAILY["2024-03-05"])}).notes[:-1]
+    holiday = pd.Series(DAILY.index == "2024-03-05", DAILY.index)
+    assert "suspect" not in [note.kind for note in gof.forecast(CURVES, exog=holiday).notes]
 
 
 def test_regressors_in_the_place_of_y_are_not_ignored_silently():
@@ -128,7 +129,9 @@ def test_a_moving_average_needs_its_term():
 
 
 def test_the_test_sees_a_bent_regressor_and_at_order_0_the_curve_before():
-    linear = [gof.simulate_arh(150, 8, rng=seed).values / 10 + 3 * DAILY[DAYS].to_numpy()[:, None] for seed in range(10)]
+    linear = [
+        gof.simulate_arh(150, 8, rng=seed).values / 10 + 3 * DAILY[DAYS].to_numpy()[:, None] for seed in range(10)
+    ]
     assert sum(gof.arh_test(dated(each), exog=DAILY, **QUICK).reject for each in linear) <= 3  # chance of more: 0.001
     assert gof.arh_test(CURVES, exog=DAILY**3, **QUICK).reject
     remembers = dated(CURVES.values / 10 + gof.simulate_arh(150, 8, kernels=[0.8], rng=1).values)

@@ -2,8 +2,8 @@
 
 python benchmarks/evidence/forecasting.py real elsewhere simulated gain
 
-`real` and `elsewhere` need GOFFDA_NB_DATA, and `real` for MSTL's column MSTL_PYTHON (see ../mstl.py). MSTL takes minutes, so its forecasts
-are kept in the folder MSTL_CACHE if that is set.
+`real` and `elsewhere` need GOFFDA_NB_DATA, and `real` for MSTL's column MSTL_PYTHON (see ../mstl.py). MSTL
+takes minutes, so its forecasts are kept in the folder MSTL_CACHE if that is set.
 """
 
 import importlib
@@ -128,6 +128,11 @@ def gain(replicates: int = 4000) -> None:
 
 
 if __name__ == "__main__":
-    sections: dict[str, Callable[[], None]] = {"real": real, "elsewhere": elsewhere, "simulated": simulated, "gain": gain}
+    sections: dict[str, Callable[[], None]] = {
+        "real": real,
+        "elsewhere": elsewhere,
+        "simulated": simulated,
+        "gain": gain,
+    }
     for section in sys.argv[1:] or sections:
         sections[section]()

@@ -182,8 +182,8 @@ def as_regressors(exog: Any, curves: Curves, *, ahead: bool = False) -> Regresso
             by_position += [name] * (dates is not None or times is not None or len(table) > len(curves))
         names.append(name if name not in names else f"{name} ({len(names) + 1})")
         tables.append(_filled(table, name, notes))
-        dated = dates is not None and isinstance(table.index, pd.DatetimeIndex)
-        notes += _doubts(tables[-1][table.index >= np.min(dates)] if dated else tables[-1], name)
+        first = dates.min() if dates is not None and isinstance(table.index, pd.DatetimeIndex) else 0
+        notes += _doubts(tables[-1][table.index >= first], name)
     if by_position:
         notes.append(f"Paired row 0 of {listed(by_position)} with the first curve, and so on: they share no dates.")
     return Regressors(tuple(names), tuple(tables), dates, len(curves), tuple(notes))
