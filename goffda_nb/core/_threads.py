@@ -9,6 +9,7 @@ __all__ = ['Job', 'Out', 'Function', 'serial_blas', 'Watcher', 'kernel', 'inline
 # %% ../../nbs/core/02_threads.ipynb #2f8900ac
 import contextlib
 import functools
+import multiprocessing
 import os
 import pickle
 import sys
@@ -34,6 +35,12 @@ Out = TypeVar("Out")
 Function = TypeVar("Function", bound=Callable[..., Any])
 
 # %% ../../nbs/core/02_threads.ipynb #6ac78dda
+@functools.cache
+def _say_compiling() -> None:
+    if sys.stderr and sys.stderr.isatty() and multiprocessing.parent_process() is None:
+        print("Compiling for this machine. This takes a few seconds, and happens once.", file=sys.stderr)
+
+
 class _CheckedCache:
     """Stands between a kernel and numba's files for it."""
 
@@ -48,6 +55,7 @@ class _CheckedCache:
             checksum, code = self._files.load(key)
             if checksum == zlib.crc32(repr(key).encode() + code):
                 return pickle.loads(code)
+        _say_compiling()
         return None
 
     def save(self, key: Any, data: Any) -> None:
@@ -63,7 +71,8 @@ class _CheckedCache:
 # %% ../../nbs/core/02_threads.ipynb #8e5f99b7
 def kernel(function: Function) -> Function:
     """Compile `function` with numba, releasing the interpreter lock and caching where there is a place for it."""
-    options = {"nogil": True, "error_model": "numpy", "fastmath": {"reassoc", "contract", "nsz", "arcp"}}
+    options: dict[str, Any] = {"nogil": True, "error_model": "numpy", "no_cfunc_wrapper": True}
+    options["fastmath"] = {"reassoc", "contract", "nsz", "arcp"}
     jit: Any = numba.njit
     try:
         compiled = jit(cache=function.__module__ != "__main__", **options)(function)

@@ -60,7 +60,7 @@ def residual_checks(path: Path, model: Model, null: Array, resampling: Resamplin
     scores = model.scores()
     statistics, findings = increment_statistics(model, scores), increment_findings(path, scores, name)
     return {
-        check: against(null[:, k], statistics[k], resampling, data=path.about, **asdict(findings[check]))
+        check: against(null[:, k], statistics[k], resampling, data=path.about, **vars(findings[check]))
         for k, check in enumerate(CHECKS)
         if check in applicable(path)
     }

@@ -81,15 +81,35 @@ def _scores_by_passes(data: Array, share: float, guess: int) -> Scores | None:
     n = len(data)
     if 10 * steps_for(guess) > min(data.shape) or data.nbytes > 4e6:
         return None
-    squares, sums = float(np.vdot(data, data)), np.ones(n) @ data
-    totals = [squares - end @ end - (sums - end) @ (sums - end) / (n - 1) for end in (data[-1], data[0])]
-    if not min(totals) > 1e-12 * squares:
-        return None
-    x = eigenpairs_from_rows(data[:-1], totals[0], share, guess)
-    y = eigenpairs_from_rows(data[1:], totals[1], share, guess)
-    if x is None or y is None:
-        return None
-    return x[1].T * math.sqrt(n - 1), y[1].T * np.sqrt(y[0]), totals[1]
+    squares, sums, found = float(np.vdot(data, data)), np.ones(n) @ data, []
+    for rows, end in (data[:-1], data[-1]), (data[1:], data[0]):
+        mean = (sums - end) / (n - 1)
+        total = float(squares - end @ end - (n - 1) * (mean @ mean))
+        if not total > 1e-6 * squares or not (pairs := eigenpairs_from_rows(rows, mean, total, share, guess)):
+            return None
+        found.append((pairs[0], np.array([rows @ vector - mean @ vector for vector in pairs[1]]).T))
+    (values, x), (_, y) = found
+    return x * np.sqrt((n - 1) / values), y, total
+
+# %% ../../nbs/diffusions/15_f_statistic.ipynb #0edf9083
+def _selected_norms(z: Array, y: Array) -> Array:
+    """The length of each component's row of least-squares coefficients, or 0 if the lasso leaves it out."""
+    n, fit = len(z), z.T @ y / len(z)
+    norms = np.sqrt((fit * fit).sum(axis=1))
+    squares, leverage = np.square(y - z @ fit).sum(axis=1), (z * z).sum(axis=1) / n
+    penalties = norms.max() * LASSO_GRID
+    added = n * np.square(np.minimum.outer(penalties, norms)).sum(axis=1)
+    penalties = penalties[added <= 2 * (added[-1] + squares @ (np.maximum(1 - leverage, 1e-12) ** -2 - 1))]
+    dropping = penalties[penalties >= norms[1:].min(initial=np.inf)]
+
+    def best(penalties: Array) -> float:
+        return penalties[lasso_errors(z, y, penalties).sum(axis=1).argmin()]
+
+    if len(dropping) and (
+        2 * len(dropping) > len(penalties) or best(np.append(dropping, penalties[-1])) > penalties[-1]
+    ):
+        norms[1:] *= norms[1:] > best(penalties)
+    return norms
 
 # %% ../../nbs/diffusions/15_f_statistic.ipynb #540e70df
 def f_statistic(
@@ -99,11 +119,7 @@ def f_statistic(
     data, share = path * root_weights, min(share, 1 - 1e-10)
     z, y, total = _scores_by_passes(data, share, guess) or _scores_by_product(data, share, guess)
     n, p = z.shape
-    norms = np.linalg.norm(z.T @ y, axis=1) / n
-    if p > 1:
-        penalties = norms.max() * LASSO_GRID
-        chosen = penalties[lasso_errors(z, y, penalties).sum(axis=1).argmin()]
-        norms[1:] *= norms[1:] > chosen
+    norms = _selected_norms(z, y)
     linear = max(total - n * float(norms @ norms), 1e-12 * total)
 
     first = np.where(sampling.pauses[1:], model.across_pause()[0], math.exp(-model.kappa * sampling.steps[0]))

@@ -20,31 +20,36 @@ _BINS = 1024
 
 # %% ../../nbs/diffusions/17_increment_statistics.ipynb #e039adda
 @kernel
-def squares_of(e: Array, usable: Array) -> tuple[Array, Array, float]:
-    """The scores' mean square by row, sum of squares by place in the row, and sum of fourth powers."""
-    n, m = e.shape
-    by_curve, by_point, fourth = np.empty(n), np.zeros(m), 0.0
-    for i in range(n):
+def _add_squares(e: Array, usable: Array, by_curve: Array, by_point: Array) -> float:
+    fourth = 0.0
+    for i in range(len(by_curve)):
         squares, counted = 0.0, 0.0
-        for j in range(m):
+        for j in range(len(by_point)):
             square = e[i, j] * e[i, j]
             by_point[j] += square
             squares += square
             counted += usable[i, j]
             fourth += square * square
         by_curve[i] = squares / counted if counted else 1.0
-    return by_curve, by_point, fourth
+    return fourth
+
+
+def squares_of(e: Array, usable: Array) -> tuple[Array, Array, float]:
+    """The scores' mean square by row, sum of squares by place in the row, and sum of fourth powers."""
+    by_curve, by_point = np.empty(e.shape[0]), np.zeros(e.shape[1])
+    return by_curve, by_point, _add_squares(e, usable, by_curve, by_point)
 
 # %% ../../nbs/diffusions/17_increment_statistics.ipynb #3374048e
 @kernel
-def _by_level(level: Array, e: Array, usable: Array, low: float, high: float) -> tuple[float, float]:
-    sums, per_unit = np.zeros((_BINS, 4)), (_BINS - 1) / (high - low)
+def _by_level(level: Array, e: Array, usable: Array, low: float, high: float, sums: Array) -> tuple[float, float]:
+    per_unit, count, total, squares = (_BINS - 1) / (high - low), 0.0, 0.0, 0.0
     for k in range(len(e)):
-        slot = np.uint64((level[k] - low) * per_unit)
+        slot, score = np.uint32((level[k] - low) * per_unit), e[k]
         sums[slot, 0] += usable[k]
-        sums[slot, 1] += e[k]
-        sums[slot, 2] += e[k] * e[k]
-    count, total, squares = sums[:, 0].sum(), sums[:, 1].sum(), sums[:, 2].sum()
+        sums[slot, 1] += score
+        sums[slot, 2] += score * score
+    for at in range(_BINS):
+        count, total, squares = count + sums[at, 0], total + sums[at, 1], squares + sums[at, 2]
     drift = volatility = u = v = running = 0.0
     for at in range(_BINS):
         du, dv = sums[at, 0] / count, sums[at, 2] / squares
@@ -67,18 +72,11 @@ def _serial(e: Array) -> float:
     return statistic
 
 # %% ../../nbs/diffusions/17_increment_statistics.ipynb #d5abb795
-@kernel
 def _unevenness(squares: Array, counts: Array, parts: int, variance: float) -> float:
-    excess, size = np.zeros(parts), np.zeros(parts)
-    for j in range(len(counts)):
-        excess[j * parts // len(counts)] += squares[j] - counts[j]
-        size[j * parts // len(counts)] += counts[j]
-    chi_square, used = 0.0, 0
-    for part in range(parts):
-        if size[part]:
-            chi_square += excess[part] ** 2 / (size[part] * variance)
-            used += 1
-    return (chi_square - used + 1) / math.sqrt(2 * used)
+    part = np.arange(len(counts)) * parts // len(counts)
+    excess, size = np.bincount(part, squares - counts), np.bincount(part, counts)
+    used = np.count_nonzero(size)
+    return float(excess**2 @ (1 / np.maximum(size, 1)) / variance - used + 1) / math.sqrt(2 * used)
 
 
 def persistence(by_curve: Array, lag: int = 1) -> float:
@@ -95,6 +93,7 @@ def increment_statistics(model: Model, scores: Array | None = None) -> list[floa
     flat, counts = e.reshape(-1), sampling.increments
     kurtosis = fourth / int(counts.sum())
     variance = max(kurtosis - 1, 1e-6)  # of e²
-    drift, volatility = _by_level(path.reshape(-1), flat[1:], sampling.usable.reshape(-1)[1:], path.min(), path.max())
+    level, usable = path.reshape(-1), sampling.usable.reshape(-1)[1:]
+    drift, volatility = _by_level(level, flat[1:], usable, path.min(), path.max(), np.zeros((_BINS, 4)))
     time_of_day = max(_unevenness(by_point, counts, parts, variance) for parts in (len(counts), 8))
     return [drift, volatility / variance, time_of_day, persistence(by_curve), abs(kurtosis - 3), _serial(flat)]

@@ -14,7 +14,8 @@ import numpy as np
 
 from ..core._threads import blocks, kernel, run_jobs
 from ..core._validation import Array, stream
-from ._ou_path import Parameters, Sampling, centre_and_estimate, draw_normals, path_like
+from ._normals import draw_normals
+from ._ou_path import Parameters, Sampling, centre_and_estimate, path_like
 from ..inference._results import Resampling
 
 
@@ -53,25 +54,25 @@ class OU:
 
     def scores(self) -> Array:
         decay, spread = self.parameters.transition(self.sampling.steps)
-        return _innovations(self.values, decay, 1 / np.where(spread > 0, spread, np.inf), self.sampling.usable)
+        e = np.empty(self.values.shape)
+        _innovations(self.values, decay, 1 / np.where(spread > 0, spread, np.inf), self.sampling.usable, e)
+        return e
 
     def simulate(self, generator: np.random.Generator) -> Array:
         truth = replace(self.parameters, kappa=max(self.parameters.kappa, 0.0))
-        return path_like(draw_normals(generator, np.empty(self.values.shape)), truth, self.sampling)
+        return path_like(draw_normals(generator, self.values.shape), truth, self.sampling)
 
     def refit(self, values: Array) -> Self:
         return self.fit(values, self.sampling)
 
 
 @kernel
-def _innovations(path: Array, decay: Array, scale: Array, usable: Array) -> Array:
+def _innovations(path: Array, decay: Array, scale: Array, usable: Array, e: Array) -> None:
     n, m = path.shape
-    e = np.empty((n, m))
     for i in range(n):
         e[i, 0] = (path[i, 0] - decay[0] * path[i - 1, m - 1]) * scale[0] * usable[i, 0]
         for j in range(m - 1):
             e[i, j + 1] = (path[i, j + 1] - decay[j + 1] * path[i, j]) * scale[j + 1] * usable[i, j + 1]
-    return e
 
 # %% ../../nbs/diffusions/04_model.ipynb #b3521871
 Fitted = TypeVar("Fitted", bound=Model)

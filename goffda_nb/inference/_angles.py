@@ -14,7 +14,7 @@ import numpy as np
 from ..core._memory import check_memory
 from ..core._threads import blocks, kernel, run_jobs
 from ..core._validation import Array, check_array
-from ._triangles import LABEL, by_sides, by_unit_vectors, nearest_and_widest
+from ._triangles import LABEL, by_sides, by_unit_vectors, well_apart
 
 # %% ../../nbs/inference/03_angles.ipynb #45c2d969
 def _on_a_line(x: Array) -> Array:
@@ -32,7 +32,7 @@ def _plane_rows(bearing: Array, out: Array, start: int, stop: int) -> None:
             total = 0.0
             for r in range(n):
                 total += abs(math.pi - abs(bearing[i, r] - bearing[j, r]))
-            out[i, j] = total + abs(bearing[i, j]) + abs(bearing[j, i])
+            out[i, j] = out[j, i] = total + abs(bearing[i, j]) + abs(bearing[j, i])
 
 
 def _in_a_plane(x: Array) -> Array:
@@ -85,10 +85,9 @@ def angle_matrix(scores: Any) -> Array:
     x = np.ascontiguousarray(np.ldexp(points.reshape(n, -1).T, -np.frexp(np.abs(points).max())[1]))
     if len(x) == 1:
         return _on_a_line(x[0])
-    nearest, widest = nearest_and_widest(x)
-    if len(x) == 2 and nearest > 0:
-        out = _fold(_in_a_plane(x), 0.0)
-    elif nearest > 1e-12 * widest:
+    if len(x) == 2 and len(np.unique(x[0] + 1j * x[1])) == n:
+        out = _in_a_plane(x)
+    elif well_apart(x):
         out = _fold(by_sides(x), 2 * np.pi + (n - 2) * np.pi / 2)
     else:
         return _fold(by_unit_vectors(x), 0.0)

@@ -23,7 +23,7 @@ _GOLDEN = np.array([(1 - _ROOT5) / 2, (1 + _ROOT5) / 2])
 # %% ../../nbs/inference/05_wild_bootstrap.ipynb #f3ff1fa5
 def multipliers(generator: np.random.Generator, count: int, n: int) -> Array:
     """`count` rows of `n` golden-section multipliers."""
-    return _GOLDEN.take(generator.random((count, n), dtype=np.float32) > (5 + _ROOT5) / 10)
+    return _GOLDEN.take(generator.random((count, n), dtype=np.float32) > (5 + _ROOT5) / 10, mode="clip")
 
 
 def signs(generator: np.random.Generator, count: int, n: int) -> Array:
@@ -53,20 +53,26 @@ def quadratic_form(angles: Array | LowRank, residuals: Array) -> Array:
     return (residuals * (angles @ residuals)).sum(axis=(-2, -1))
 
 
+def _low_rank_form(factor: Array, marks: Array) -> Callable[[Array], Array]:
+    """Single precision is twice as fast, and its error is far below that of the projections."""
+    sizes = [np.abs(each).max() or 1.0 for each in (factor, marks)]
+    factor, marks = (factor / sizes[0]).astype(np.float32), (marks / sizes[1]).astype(np.float32)
+
+    def statistics(v: Array) -> Array:
+        total = np.zeros((len(v), factor.shape[1] * marks.shape[1]), np.float32)
+        for rows in blocks(len(marks), 256):
+            products = np.einsum("ij,ik->ijk", factor[rows], marks[rows])
+            total += v[:, rows].astype(np.float32) @ products.reshape(len(products), -1)
+        return np.square(total, dtype=float).sum(axis=1) * math.prod(sizes) ** 2
+
+    return statistics
+
+
 def projected_form(angles: Array | LowRank, basis: Array, marks: Array) -> Callable[[Array], Array]:
     """A function from rows of multipliers to their statistics. It overwrites a full matrix `angles`."""
     n = len(marks)
     if isinstance(angles, LowRank):
-        factor = angles.factor - basis @ (basis.T @ angles.factor)
-
-        def low_rank(v: Array) -> Array:
-            total = np.zeros((len(v), factor.shape[1] * marks.shape[1]))
-            for rows in blocks(n, 256):
-                products = factor[rows, :, None] * marks[rows, None, :]
-                total += v[:, rows] @ products.reshape(len(products), -1)
-            return (total**2).sum(axis=1)
-
-        return low_rank
+        return _low_rank_form(angles.factor - basis @ (basis.T @ angles.factor), marks)
     half = angles @ basis
     half -= basis @ (basis.T @ half) / 2  # PAP = A - half Qᵀ - Q halfᵀ
     left, right = np.hstack([half, basis]), np.hstack([basis, half])

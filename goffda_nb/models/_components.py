@@ -8,6 +8,7 @@ __all__ = ['Eigenpairs', 'Components', 'check_size', 'count_for', 'decompose', '
 
 # %% ../../nbs/models/01_components.ipynb #d76b780e
 import functools
+import math
 import numbers
 from dataclasses import dataclass
 from typing import Any
@@ -68,25 +69,52 @@ def decompose(values: Array, weights: Array, size: float) -> Components:
 
 # %% ../../nbs/models/01_components.ipynb #239df88f
 @kernel
-def _lanczos(matrix: Array, factored: bool, basis: Array, small: Array, start: int, stop: int) -> None:
-    """Extend `basis` (in rows) and the lower half of the tridiagonal `small`, from step `start` to step `stop`."""
+def _add_product(rows: Array, factored: bool, basis: Array, k: int) -> None:
+    """Add to `basis[k + 1]` the product of `basis[k]` with the symmetric matrix `rows`, or with rowsᵀ rows."""
+    n, m = rows.shape
+    for i in range(0, n, 4):
+        j, p, q = min(i + 1, n - 1), min(i + 2, n - 1), min(i + 3, n - 1)
+        if factored:
+            a = b = c = d = 0.0
+            for t in range(m):
+                v = basis[k, t]
+                a, b, c, d = a + rows[i, t] * v, b + rows[j, t] * v, c + rows[p, t] * v, d + rows[q, t] * v
+        else:
+            a, b, c, d = basis[k, i], basis[k, j], basis[k, p], basis[k, q]
+        b, c, d = b * (j > i), c * (p > j), d * (q > p)  # past the end, the last row counts once
+        for t in range(m):
+            basis[k + 1, t] += a * rows[i, t] + b * rows[j, t] + c * rows[p, t] + d * rows[q, t]
+
+
+@kernel
+def _lanczos(rows: Array, mean: Array, basis: Array, small: Array, start: int, stop: int) -> None:
+    """Extend `basis` (in rows) and the lower half of the tridiagonal `small`. Only a factor has a `mean`."""
+    m = rows.shape[1]
     for k in range(start, stop):
-        vector = np.dot(matrix, np.dot(basis[k], matrix) if factored else basis[k])
-        small[k, k] = np.dot(vector, basis[k])
-        for _ in range(2):
-            if factored:
-                vector -= vector.sum() / len(vector)
-            overlap = np.dot(basis[: k + 1], vector)
-            vector -= np.dot(overlap, basis[: k + 1])
-        small[k + 1, k] = np.sqrt(np.dot(vector, vector))
-        for j in range(len(vector)):
-            basis[k + 1, j] = vector[j] / small[k + 1, k]
+        _add_product(rows, len(mean) > 0, basis, k)
+        along = 0.0
+        for t in range(len(mean)):
+            along += len(rows) * mean[t] * basis[k, t]
+        for t in range(len(mean)):
+            basis[k + 1, t] -= along * mean[t]
+        for turn in range(2 * k + 2):
+            earlier, overlap = k - turn % (k + 1), 0.0
+            for t in range(m):
+                overlap += basis[earlier, t] * basis[k + 1, t]
+            for t in range(m):
+                basis[k + 1, t] -= overlap * basis[earlier, t]
+            small[k, k] += overlap * (earlier == k)
+        square = 0.0
+        for t in range(m):
+            square += basis[k + 1, t] * basis[k + 1, t]
+        small[k + 1, k] = length = math.sqrt(square)
+        for t in range(m):
+            basis[k + 1, t] /= length
 
 # %% ../../nbs/models/01_components.ipynb #ebe4fe52
 @functools.lru_cache(8)
-def _first_vector(size: int, centred: bool) -> Array:
+def _first_vector(size: int) -> Array:
     start = np.sin(np.arange(1.0, size + 1) ** 2)  # fixed, and like no smooth curve
-    start -= start.mean() if centred else 0
     return start / np.sqrt(start @ start)
 
 
@@ -95,13 +123,14 @@ def steps_for(count: int) -> int:
     return 2 * count + 6
 
 
-def _search(matrix: Array, factored: bool, total: float, share: float, steps: int, most: int) -> Eigenpairs | None:
+def _search(matrix: Array, mean: Array, total: float, share: float, steps: int, most: int) -> Eigenpairs | None:
     if steps > most:
         return None
-    done, basis, small = 0, np.empty((most + 1, len(matrix))), np.zeros((most + 1, most))
-    basis[0] = _first_vector(len(matrix), factored)
+    done, basis, small = 0, np.empty((most + 1, matrix.shape[1])), np.zeros((most + 1, most))
+    basis[0] = _first_vector(matrix.shape[1])
     while steps <= most:
-        _lanczos(matrix, factored, basis, small, done, steps)
+        basis[done + 1 : steps + 1] = 0
+        _lanczos(matrix, mean, basis, small, done, steps)
         if not small.diagonal(-1)[:steps].min() > 1e-12 * total:
             break
         values, vectors = np.linalg.eigh(small[:steps, :steps])
@@ -113,9 +142,9 @@ def _search(matrix: Array, factored: bool, total: float, share: float, steps: in
     return None
 
 # %% ../../nbs/models/01_components.ipynb #5d17bcb5
-def eigenpairs_from_rows(rows: Array, total: float, share: float, guess: int) -> Eigenpairs | None:
-    """`leading_eigenpairs` of the centred rows' inner products, whose trace is `total`. None if it is not quick."""
-    return _search(rows, True, total, share, steps_for(guess), min(rows.shape) // 4)
+def eigenpairs_from_rows(rows: Array, mean: Array, total: float, share: float, guess: int) -> Eigenpairs | None:
+    """`leading_eigenpairs` of DᵀD, whose trace is `total`, for D = rows - mean. None if it is not quick."""
+    return _search(rows, mean, total, share, steps_for(guess), min(rows.shape) // 4)
 
 
 def leading_eigenpairs(matrix: Array, share: float, guess: int) -> Eigenpairs:
@@ -124,7 +153,7 @@ def leading_eigenpairs(matrix: Array, share: float, guess: int) -> Eigenpairs:
     `guess` is about how many there will be. It affects only the time taken.
     """
     total = float(matrix.trace())
-    if found := _search(matrix, False, total, share, steps_for(guess), len(matrix) // 2):
+    if found := _search(matrix, np.empty(0), total, share, steps_for(guess), len(matrix) // 2):
         return found
     values, vectors = np.linalg.eigh(matrix)
     p = count_for(values[::-1], share, total)

@@ -8,7 +8,7 @@ __all__ = ['soft_threshold', 'lasso_errors', 'ridge_errors']
 # %% ../../nbs/models/02_lasso.ipynb #0b1cc09d
 import numpy as np
 
-from ..core._threads import blocks, kernel
+from ..core._threads import blocks, inlined, kernel, run_jobs
 from ..core._validation import Array
 
 
@@ -17,21 +17,20 @@ def soft_threshold(norms: Array, penalty: float) -> Array:
     return np.maximum(0.0, 1 - penalty / np.maximum(norms, 1e-300))
 
 # %% ../../nbs/models/02_lasso.ipynb #23a19dd5
-@kernel
+@inlined
 def _sweep(
     z: Array, cy: Array, yy: Array, gram: Array, limit: Array, n: int, penalty: float, state: Array, rr: Array
 ) -> int:
     """Update the squared residuals `rr` and the ratios t / |C - u r| in `state[0]`; count the factors still moving."""
     p, folds = z.shape
-    ratio, zf, fitted = state[0], state[1], state[2]
-    scale, share = np.ones(folds), 1.0 / n
+    ratio, zf, fitted, scale, share = state[0], state[1], state[2], state[3, 0], 1.0 / n
+    for i in range(folds):
+        scale[i], rr[i] = 1.0, yy[i]
     for j in range(p):
         for i in range(folds):
             zf[j, i] = z[j, i] * max(0.0, 1.0 - penalty * ratio[j, i])
             scale[i] -= zf[j, i] * z[j, i] * share
     np.dot(gram, zf, fitted)
-    for i in range(folds):
-        rr[i] = yy[i]
     for j in range(p):
         for i in range(folds):
             rr[i] += zf[j, i] * (fitted[j, i] - 2.0 * cy[j, i])
@@ -55,11 +54,11 @@ _TOLERANCE = 3e-6
 
 # %% ../../nbs/models/02_lasso.ipynb #6439dc53
 @kernel
-def _path(z: Array, cy: Array, yy: Array, gram: Array, limit: Array, n: int, penalties: Array) -> Array:
+def _path(
+    z: Array, cy: Array, yy: Array, gram: Array, limit: Array, n: int, penalties: Array, state: Array, errors: Array
+) -> None:
     p, folds = z.shape
-    errors = np.empty((len(penalties), folds))
-    state = np.empty((3, p, folds))
-    ratio, before = state[0], np.empty((p, folds))
+    ratio, before = state[0], state[4]
     for j in range(p):
         for i in range(folds):
             ratio[j, i] = limit[j, i] / np.sqrt(max(gram[j, j], 1e-300))
@@ -72,7 +71,6 @@ def _path(z: Array, cy: Array, yy: Array, gram: Array, limit: Array, n: int, pen
         for _ in range(500):
             if _sweep(z, cy, yy, gram, limit, n, penalties[k], state, errors[k]) == 0:
                 break
-    return errors
 
 
 def _fold_variance(z: Array) -> Array:
@@ -88,11 +86,16 @@ def lasso_errors(z: Array, y: Array, penalties: Array) -> Array:
     gram, yy = fit @ fit.T, np.einsum("ij,ij->i", y, y)
     by_fold = np.zeros((3, p, n + -n % 32))  # padded with empty folds, so that no loop ends on a part of a vector
     by_fold[:, :, :n] = z.T, fit @ y.T, np.sqrt(_fold_variance(z).T) * ((n - 1) / n)
-    yy, errors = np.append(yy, np.zeros(-n % 32)), []
-    for part in blocks(len(yy), 256 if p < 32 else 128):
+    yy, size = np.append(yy, np.zeros(-n % 32)), 256 if p < 32 else 128
+
+    def work(part: slice) -> Array:
         zs, cy, limit = np.ascontiguousarray(by_fold[:, :, part])
-        errors.append(_path(zs, cy, yy[part], gram, limit, n, penalties))
-    return np.hstack(errors)[:, :n]
+        errors = np.empty((len(penalties), zs.shape[1]))
+        _path(zs, cy, yy[part], gram, limit, n, penalties, np.empty((5, *zs.shape)), errors)
+        return errors
+
+    parts = blocks(len(yy), size)  # a smaller sample may itself be one job of a bootstrap
+    return np.hstack(list(run_jobs(work, parts, "Cross-validation") if n > 10_000 else map(work, parts)))[:, :n]
 
 # %% ../../nbs/models/02_lasso.ipynb #b4e05e67
 def ridge_errors(z: Array, y: Array, penalties: Array) -> Array:
