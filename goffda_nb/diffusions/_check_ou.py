@@ -101,10 +101,10 @@ def report_on(ready: Prepared, options: FitOptions, resampling: Resampling, algo
             Note(f"The two stages were left out: the series has {short} that they need.", "left_out", value="stages"),
         )
     if len(ready.suspects):
-        failed = [
-            name for name, test in _exact_tests(ready.kept, options, resampling, algorithm).items() if test.reject
-        ]
-        without = f"rejected by {', '.join(failed).replace('_', ' ')}" if failed else "not rejected"
+        again = _exact_tests(ready.kept, options, resampling, algorithm).values()
+        failed = [test.name.split(":")[0].lower() for test in again if test.reject]
+        without = f"still rejected ({', '.join(failed)})" if failed else "not rejected"
+        without = without if any(test.reject for test in tests.values()) else without.removeprefix("still ")
         notes = add_to_suspects(
             notes, f"The test of exact OU uses every value. Without what is suspect, OU is {without}."
         )

@@ -141,7 +141,7 @@ def _cycle(report: OUReport) -> tuple[list[str], bool]:
     details = report.checks["drift"].details
     if not details.get("cycle"):
         return [], False
-    text = f"The mean has a cycle of height {format_number(details['cycle'])}, which OU lacks."
+    text = f"The mean has a cycle, of height up to {format_number(details['cycle'])}, which OU lacks."
     if "cycle_share" not in details:  # a stored report may hold only the height
         return [text], True
     failed = [test for test in report.checks.values() if test.reject]

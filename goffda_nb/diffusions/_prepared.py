@@ -84,7 +84,7 @@ def suspect_notes(ready: Prepared, set_aside: bool) -> list[str]:
     text = name_suspects(ready.given.values, ready.suspects, ready.given.place)
     text += " The half-life and the test of reversion " + (f"leave {them} out." if set_aside else f"keep {them} in.")
     lives = map(ready.plain_life, (ready.given, ready.kept))
-    text += " By least squares the half-life is {} with {them}, and {} without.".format(*lives, them=them)
+    text += " A plain least-squares fit would give {} with {them}, and {} without.".format(*lives, them=them)
     return [warning("suspect", text, len(ready.suspects))]
 
 
@@ -119,9 +119,26 @@ def _change_notes(ready: Prepared) -> list[str]:
     return []
 
 
+def _stale_notes(path: Path) -> list[str]:
+    """A warning if 2% of the values only repeat the one before, in runs too long to come from rounding."""
+    counted = np.flatnonzero(path.sampling.counted)
+    starts = np.flatnonzero(np.diff(path.values[counted], prepend=np.nan) != 0)
+    repeats = np.diff(starts, append=len(counted)) - 1
+    typical = np.minimum(repeats, np.quantile(repeats, 0.9)).mean() + 0.1
+    stale = repeats * (repeats > 3 * math.log(len(counted)) / math.log1p(1 / typical))
+    if stale.sum() < 0.02 * len(counted):
+        return []
+    text = (
+        f"The series stands still for {stale.sum() / len(counted):.0%} of its length: the longest run repeats one "
+        f"value {stale.max():,} times from {path.place(counted[starts[stale.argmax()]])}. That lengthens the "
+        "half-life. If those values are stale or were filled in, mark them as missing."
+    )
+    return [warning("stale", text, int(stale.sum()))]
+
+
 def robust_notes(ready: Prepared) -> list[str]:
     """What was done to the path before its pull was estimated, and what speaks against one mean and one κ."""
-    notes, steps = suspect_notes(ready, True) + _change_notes(ready), ready.reversion.steps
+    notes, steps = suspect_notes(ready, True) + _stale_notes(ready.kept) + _change_notes(ready), ready.reversion.steps
     for cycle, height in ready.cycles.items():
         text = f"Took out a {cycle.name} cycle in the mean, of height {format_number(height)}, before estimating κ."
         notes.append(Note(text, "cycle", value=cycle.name))

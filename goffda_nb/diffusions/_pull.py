@@ -82,11 +82,12 @@ def block_error(scores: Array, leverage: Array) -> Array:
     return np.sqrt((scores**2 / np.clip(1 - leverage / divisor, 0.1, 1)).sum(axis=0)) / np.abs(divisor)
 
 # %% ../../nbs/diffusions/06_pull.ipynb #52a5908f
-def _past_variance(shocks: Array, usable: Array) -> Array:
+def _past_variance(shocks: Array, usable: Array, moved: Array) -> Array:
     span = max(50.0, math.sqrt(len(shocks)))
     starts = np.arange(0, len(shocks), cell := int(span / 10))
     counts = np.add.reduceat(usable.astype(float), starts)
     squares = np.add.reduceat(shocks**2, starts) / np.maximum(counts, 1)
+    counts *= np.logical_or.reduceat(moved & usable, starts)
     seen = squares[counts > 0]
     floor = 0.05 * (np.minimum(seen, np.quantile(seen, 0.8)).mean() or seen.mean())
     variance, found = float(seen[:5].mean()), []
@@ -150,5 +151,5 @@ def steps_of(path: Path) -> Steps:
     if not path.sampling.even:  # a long step pulls less than in proportion
         rate = -math.log(float(np.clip(1 + pilot.slope, 0.01, 1 - 1e-9)))
         lengths = np.expm1(-rate * lengths) / math.expm1(-rate)
-    weights = usable / lengths / _past_variance(pilot.shocks / np.sqrt(lengths), usable)
+    weights = usable / lengths / _past_variance(pilot.shocks / np.sqrt(lengths), usable, np.diff(values) != 0)
     return _with_instrument(replace(plain, lengths=lengths, weights=weights / weights.mean()), pilot, _season(path))
