@@ -75,10 +75,23 @@ def _forms_of(model: Terms) -> dict[str, Any]:
     return {term: forms.get(term, True) for term in TERMS if term in model.terms}
 
 
+def _finished(model: Terms, steps: Steps, values: Array) -> tuple[Terms, float]:
+    model, log_likelihood = fit_terms(model, steps, values, 1e-4)
+    order = np.argsort(model["horizons"])
+    horizons, weights = model["horizons"][order], model["weights"][order]
+    gaps = np.diff(np.logaddexp(0, horizons))  # between the logarithms of the horizons
+    if len(gaps) < 2 or gaps.min() > 0.1:
+        return model, log_likelihood
+    k = int(gaps.argmin())
+    weights[k + 1] = np.logaddexp(weights[k], weights[k + 1])
+    fewer = {"horizons": np.delete(horizons, k), "weights": np.delete(weights, k)}
+    return _finished(replace(model, blocks=model.blocks | fewer), steps, values)
+
+
 def from_trial(trial: Trial) -> Fitted:
     """A term model as a `Fitted`."""
     path, steps, values = trial.path, trial.steps, trial.path.values
-    model, log_likelihood = fit_terms(trial.model, steps, values, 1e-4)
+    model, log_likelihood = _finished(trial.model, steps, values)
     law = law_from(model, steps, values)
     mean_wave = steps.waves(model.cycles).mean(axis=0) if model.cycles else NONE
 
@@ -139,11 +152,13 @@ def _wanted(model: Any) -> dict[str, Any]:
         model = {"ou": ["reversion"], "walk": []}.get(model.lower(), [model])
     names: list[Any] = list(model) if isinstance(model, Iterable) else [None]
     if not all(isinstance(term, str) for term in names):
-        raise InputError(f"model must be 'ou', 'cir', 'ckls', a set of terms or a Diffusion, got {model!r:.60}.")
+        hint = " For the terms of an earlier fit, pass its .forms." * hasattr(model, "forms")
+        got = repr(model)[:60] if isinstance(model, Iterable) else f"a value of type {type(model).__name__}"
+        raise InputError(f"model must be 'ou', 'cir', 'ckls', a set of terms or a Diffusion, got {got}.{hint}")
     if unknown := [term for term in names if term not in TERMS]:
         raise InputError(
             f"Unknown model or term {unknown[0]!r}. Give 'walk', 'ou', 'cir', 'ckls', a Diffusion, or a set of terms "
-            f"from {', '.join(TERMS)}."
+            f"from {', '.join(TERMS)}. GARCH is a form of clustering."
         )
     wanted = dict(model) if isinstance(model, Mapping) else dict.fromkeys(names, True)
     for term, form in wanted.items():
@@ -166,7 +181,15 @@ def fit_any(path: Path, model: Any) -> Fitted:
     if isinstance(model, str) and model.lower() in ("cir", "ckls"):
         if reason := obstacle(path, "level_volatility"):
             raise InputError(f"Cannot fit {model.upper()}: {reason}. Use 'ou', or terms without level_volatility.")
-        return _rate(path, steps, model.lower())
+        try:
+            return _rate(path, steps, model.lower())
+        except NoFit:
+            if np.corrcoef(path.values[steps.at], path.values[steps.at + 1])[0, 1] > 0:
+                raise
+            raise NoFit(
+                f"The fit of {model.upper()} did not converge: each value is negatively correlated with the one "
+                "before, which no diffusion allows. If these are changes, give the levels. Or use the term 'serial'."
+            ) from None
     wanted = _wanted(model)
     for term in wanted:
         if reason := obstacle(path, term):

@@ -72,7 +72,9 @@ def _polished(likelihood: Likelihood, theta: Array, top: float, root: Array, len
     return place(found.x) if found.fun < 0 else theta
 
 # %% ../../nbs/diffusions/25_likelihood.ipynb #3f1906e0
-def maximise(likelihood: Likelihood, theta: Array, count: int, tolerance: float = 1e-3) -> tuple[Array, float]:
+def maximise(
+    likelihood: Likelihood, theta: Array, count: int, least: float = 1e-3, rival: float = -math.inf
+) -> tuple[Array, float]:
     """The parameters with the highest likelihood on `count` steps, from the start `theta`, and that log-likelihood."""
     last, polished, careful = -math.inf, False, True
     with np.errstate(all="ignore"):
@@ -81,8 +83,9 @@ def maximise(likelihood: Likelihood, theta: Array, count: int, tolerance: float 
             if not (math.isfinite(value) and np.isfinite(gradient).all()):
                 break
             step = scoring_step(gradient, information)
+            tolerance = max(least, (rival - value - float(gradient @ step)) / 10_000)
             promised, stalled = float(gradient @ step) / 2, value - last < 5 * tolerance
-            if promised < tolerance or (polished and stalled and promised < 5):
+            if promised < tolerance or (polished and stalled and promised < max(5, 50 * tolerance)):
                 return theta, value
             if polished and stalled:
                 break

@@ -245,7 +245,8 @@ class ModelFit(Result):
 def as_result(fitted: Fitted, level: float) -> ModelFit:
     """The result for a fitted model, with intervals at that level."""
     path, parameters = fitted.path, {name: float(value) for name, value in fitted.parameters.items()}
-    intervals = intervals_of(parameters, fitted.errors(), level, fitted.name != "diffusion")
+    step, count = mean_step(path), len(fitted.steps.at)
+    intervals = intervals_of(parameters, fitted.errors(), level, fitted.name != "diffusion", step, count)
     if fitted.name in ("CIR", "CKLS") and parameters["mu"] > 0:
         intervals["mu"] = max(intervals["mu"][0], 0.0), intervals["mu"][1]
     return ModelFit(
@@ -255,9 +256,9 @@ def as_result(fitted: Fitted, level: float) -> ModelFit:
         intervals=intervals,
         level=level,
         log_likelihood=fitted.log_likelihood,
-        n_steps=len(fitted.steps.at),
+        n_steps=count,
         unit=path.unit,
-        step=mean_step(path),
+        step=step,
         duration=path.duration,
         description=description(fitted),
         equation=equation(fitted),

@@ -60,6 +60,8 @@ def _rows(search: Search, fitted: Fitted) -> dict[str, dict[str, Any]]:
             gain = more.log_likelihood - (fitted if term == "tails" and not kept else less).log_likelihood
             repels = term == "reversion" and more.model["pull"][0] <= 0
             row |= {"gain": 0.0 if repels else max(gain, 0.0), "price": price(more.model, term, fitted.steps)}
+            if math.isinf(row["price"]) and gain < (usual := price(more.model, term, fitted.steps, any_power=True)):
+                row["price"] = usual
         if kept and term == "reversion":
             row |= {"measure": f"half-life in {path.unit}s", "without": math.inf}
             row["with"] = half_life_of(fitted.parameters["kappa"])
@@ -87,6 +89,7 @@ def _term_table(rows: dict[str, dict[str, Any]], notes: tuple[str, ...]) -> Tabl
         )
         mends = f"{row['measure']}: {before} → {after}" if row["measure"] else ""
         mends = "its power would be implausible" if math.isinf(row["price"]) else mends
+        mends = "none shows in the scores" if term == "cycle" and math.isnan(row["gain"]) and not mends else mends
         lines.append((term, "yes" if row["needed"] else "cannot try" if term in barred else "no", *figures, mends))
     return Table(lines, ("Term", "Needed", "Gain", "Price", "Without it → with it"))
 

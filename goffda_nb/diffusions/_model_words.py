@@ -14,9 +14,8 @@ import numpy as np
 from ..core._notes import Note, warning
 from ..core._summary import counted, format_number
 from ..data._suspects import name_suspects, suspects_in
-from ._estimates import LEAST_PHI
-from ._fitting import Fitted
-from ._term_model import TermLaw
+from ._fitting import Fitted, mean_step
+from ._term_model import LEAST_PHI, TermLaw, Terms
 from ._transitions import Tabulated
 from ._units import half_life_of, in_words
 
@@ -30,11 +29,17 @@ def cycle_heights(fitted: Fitted) -> dict[str, float]:
     return {each.name: float(height) for each, height in zip(model.cycles, heights, strict=True)}
 
 
+def _forgets(fitted: Fitted) -> bool:
+    rate = fitted.parameters.get("kappa", 0) * mean_step(fitted.path)
+    return fitted.name != "diffusion" and rate > -math.log(1.01 * LEAST_PHI)
+
+
 def _mean_words(fitted: Fitted) -> dict[str, str]:
     p, unit, words = fitted.parameters, fitted.path.unit, {}
     if p.get("kappa", 0) > 0:
         paused = bool(fitted.steps.paused.any())
         life = in_words(half_life_of(p["kappa"]), unit, fitted.path.duration, paused) + ", not counting pauses" * paused
+        life = "a small part of a step" if _forgets(fitted) else life
         words["reversion"] = f"It reverts to a mean of {format_number(p['mu'], 5)}, with a half-life of {life}."
     elif "kappa" in p:
         words["reversion"] = "It was allowed to revert, and does not."
@@ -119,6 +124,34 @@ def equation(fitted: Fitted) -> tuple[str, ...]:
     return (*lines, "; ".join([f"z is {law}, with variance 1", *letters]))
 
 # %% ../../nbs/diffusions/36_model_words.ipynb #1a7dd29c
+def _shock_life(model: Terms, count: int) -> int:
+    """The steps after which a shock stays below half of its first size, or `count` if there are more."""
+    from scipy.signal import lfilter  # slow to import
+
+    polynomial = np.convolve([1, -model.phi], np.append(1, -model["serial"]))
+    return int(np.flatnonzero(~(np.abs(lfilter([1], polynomial, np.arange(count) == 0)) < 0.5))[-1]) + 1
+
+
+def _term_cautions(fitted: Fitted, model: Terms) -> list[str]:
+    notes, values = list[str](), fitted.path.values
+    if LEAST_PHI < model.phi < 1 and "serial" in model.terms:
+        life, plain = _shock_life(model, len(values)), math.log(0.5) / math.log(model.phi)
+        if not plain / 1.5 < life < 1.5 * plain + 1:
+            span = "over " * (life == len(values)) + counted(life, "step")
+            text = (
+                f"The half-life of {format_number(plain)} steps leaves out the memory of the moves. "
+                f"With that, a shock takes {span} to fall to half for good."
+            )
+            notes.append(Note(text, "lagged_half_life", value=life))
+    if model.mix[2].sum() > 0.99:
+        text = "The fitted volatility has no level that it returns to, so paths far ahead spread very widely."
+        notes.append(Note(text, "integrated_volatility"))
+    if 0 < 2 * values.min() < values.max() and not model.terms & {"reversion", "level_volatility"}:
+        text = "The series is positive, but this model's paths can go below zero. For a price, fit its logarithm."
+        notes.append(Note(text, "may_go_negative"))
+    return notes
+
+# %% ../../nbs/diffusions/36_model_words.ipynb #48dd7280
 def cautions(fitted: Fitted) -> tuple[str, ...]:
     """Notes on what may make the fit mislead."""
     path, law, notes = fitted.path, fitted.law, list[str]()
@@ -133,12 +166,11 @@ def cautions(fitted: Fitted) -> tuple[str, ...]:
     if fitted.name != "diffusion" and fitted.parameters.get("kappa", 1) <= 0:
         text = "The estimate of kappa is not positive: the series moves away from mu, which is therefore no mean."
         notes.append(warning("no_reversion", text))
-    if isinstance(law, TermLaw) and 1 - law.model["pull"].sum() <= LEAST_PHI:
-        text = "The series forgets its level within one step, so kappa and sigma are only lower bounds."
+    if _forgets(fitted):
+        text = "The series forgets its level within one step, so it determines only the ratio sigma² / kappa."
         notes.append(Note(text, "too_fast"))
-    if isinstance(law, TermLaw) and law.model.mix[2].sum() > 0.99:
-        text = "The fitted volatility has no level that it returns to, so paths far ahead spread very widely."
-        notes.append(Note(text, "integrated_volatility"))
+    if isinstance(law, TermLaw):
+        notes += _term_cautions(fitted, law.model)
     if isinstance(law, Tabulated) and law.roughness(path.values) > 0.3:
         text = (
             "The steps are long for this model, or the series comes close to the edge of its range, so the law of a "

@@ -32,13 +32,13 @@ def price_of(parameters: int, count: int) -> float:
     return float(special.chdtri(parameters, min(0.004, special.chdtrc(1, math.log(count))))) / 2 if parameters else 0.0
 
 
-def price(model: Terms, term: str, steps: Steps) -> float:
+def price(model: Terms, term: str, steps: Steps, any_power: bool = False) -> float:
     """What `term` must earn, in the form that it has in `model`."""
     size, count = len(model[TERMS[term]]), len(steps.at)
     if not size or term == "reversion":
         return REVERSION_PRICE * size
     gamma = model["gamma"].sum() / model.frame.log_scale
-    if term == "level_volatility" and len(model["weights"]) and not -1 <= gamma <= 3:
+    if term == "level_volatility" and len(model["weights"]) and not (any_power or -1 <= gamma <= 3):
         return math.inf
     if term == "cycle":
         turns = float(np.ptp(steps.clock)) / model.cycles[0].period
@@ -79,16 +79,17 @@ class Trial:
             if not typical > 1e-7:
                 raise NoFit("The series has no noise: the model's mean follows it exactly. No diffusion fits it.")
             model.blocks["floor"] = np.array([math.log(typical) + math.log(1 - weights.sum()) / power])
-        return Trial(self.path, self.steps, *fit_terms(model, self.steps, self.path.values))._slowest_root_first()
+        fit = fit_terms(model, self.steps, self.path.values, rival=self.log_likelihood)
+        return Trial(self.path, self.steps, *fit)._slowest_root_first()
 
     def _slowest_root_first(self) -> "Trial":
         model = self.model
         if not (len(model["pull"]) and len(model["serial"])):
             return self
-        roots, phi = np.roots(np.append(1, -model["serial"])), 1 - model["pull"][0]
+        roots, phi = np.roots(np.append(1, -model["serial"])), model.phi
         slowest = int(np.where(roots.imag == 0, roots.real, -np.inf).argmax())
         root = roots[slowest].real
-        if roots[slowest].imag or not max(phi, 0) + 0.01 < root < 1:
+        if roots[slowest].imag or not phi + 0.01 < root < 1:
             return self
         roots[slowest], pull = phi, np.array([1 - root])
         swapped = {"pull": pull, "shift": model["shift"] * pull / (1 - phi), "serial": -np.poly(roots).real[1:]}
@@ -109,7 +110,7 @@ def _profiles(trial: Trial) -> Iterator[dict[str, Any]]:
     model, parts, slots = trial.model, trial.parts(), trial.steps.places
     z, width = parts.r / parts.v, model.frame.width
     e, counts = model.noise.log_density(z)[1] * z - 1, np.bincount(slots, minlength=width)
-    weights, live = counts * max(np.mean(e * e), 0.1), np.flatnonzero(counts >= min(10, np.median(counts[counts > 0])))
+    weights, live = counts * max(e @ e / len(e), 0.1), np.flatnonzero(counts >= min(10, np.median(counts[counts > 0])))
     rough = model.profile + np.log(np.maximum(1 + 2 * np.bincount(slots, e, width) / (weights + 1e-9), 0.1)) / 2
     rough -= weights @ rough / weights.sum()
     most, options = min(len(live), len(z) // 12, 513), []
@@ -133,7 +134,7 @@ def _cycles(trial: Trial, forced: bool) -> Iterator[dict[str, Any]]:
     by_name = {each.name: each for each in sorted(found, key=lambda each: (each.period, each.harmonics))}
     cycles: tuple[Cycle, ...] = tuple(by_name.values())
     if cycles and cycles != model.cycles:
-        waves, decay = steps.waves(cycles), 1 - model["pull"].sum()
+        waves, decay = steps.waves(cycles), model.phi
         design, values = (each[1:][steps.at] - decay * each[steps.at] for each in (waves, trial.path.values))
         design -= design.mean(axis=0)
         start = np.linalg.lstsq(design.T @ design, design.T @ values / model.frame.scale, rcond=1e-6)[0]

@@ -169,9 +169,11 @@ def _gram(model: Terms, steps: Steps) -> Array:
     return (basis.T * counts) @ basis + counts.mean() / len(model.knots)  # the constant: what centring drops
 
 # %% ../../nbs/diffusions/28_term_likelihood.ipynb #e19d215d
-def fit_terms(model: Terms, steps: Steps, values: Array, tolerance: float = 1e-2) -> tuple[Terms, float]:
+def fit_terms(
+    model: Terms, steps: Steps, values: Array, tolerance: float = 1e-2, rival: float = -math.inf
+) -> tuple[Terms, float]:
     """The maximum-likelihood fit from this start, and its log-likelihood."""
-    theta, value = maximise(TermLikelihood(model, steps, values), model.theta, len(steps.at), tolerance)
+    theta, value = maximise(TermLikelihood(model, steps, values), model.theta, len(steps.at), tolerance, rival)
     return model.at(theta), value
 
 
