@@ -118,6 +118,40 @@ def test_the_search_admits_that_nothing_fits_and_that_it_could_not_test(ou):
     assert not gof.find_model(ou, n_resamples=9, rng=0).adequate
 
 
+def test_ou_is_checked_as_in_its_own_report(ou):
+    own, general = gof.check_ou(ou, n_resamples=19, rng=0), gof.check_model(ou, "ou", n_resamples=19, rng=0)
+    for name in "level_volatility", "clustering", "tails", "serial":
+        assert general.checks[name].statistic == pytest.approx(own.checks[name].statistic, rel=0.05, abs=0.01)
+
+
+def test_a_series_that_overshoots_is_no_diffusion():
+    values = 20 + signal.lfilter([1], [1, 0.6], np.random.default_rng(0).normal(size=1000))
+    assert gof.check_model(values, "ou", n_resamples=140, rng=0).checks["serial"].reject
+    best = gof.find_model(values, n_resamples=1).best
+    assert best.terms == {"reversion", "serial"}
+    assert best.parameters["ar_1"] == pytest.approx(-0.6, abs=0.08)
+    with pytest.raises(gof.InputError, match="negatively correlated"):
+        gof.fit_model(values, "cir")
+
+
+def test_white_noise_has_a_mean_and_no_greatest_kappa():
+    fits = [gof.fit_model(np.random.default_rng(seed).normal(size=1000), "ou") for seed in range(4)]
+    for fit in fits:
+        assert 2 < fit.intervals["kappa"][0] < 4 < 100 < fit.intervals["kappa"][1]
+        assert np.ptp(fit.intervals["mu"]) == pytest.approx(2 * 1.96 / math.sqrt(1000), rel=0.15)
+
+
+def test_a_fit_says_where_it_misleads():
+    noise = np.random.default_rng(0).normal(size=2000)
+    cases = {
+        "lagged_half_life": (signal.lfilter([1], np.convolve([1, -0.99], [1, 0.9]), noise), {"serial": 1}),
+        "few_half_lives": (np.sin(np.arange(2000) / 300) + 0.003 * noise.cumsum(), {}),
+    }
+    for kind, (values, more) in cases.items():
+        assert kind in [note.kind for note in gof.fit_model(values, {"reversion": True} | more).notes]
+    assert [note.kind for note in gof.fit_model(np.exp(0.03 * noise.cumsum()), "walk").notes] == ["may_go_negative"]
+
+
 def test_the_bootstrap_allows_for_the_estimation(ou):
     """Fitting a lag removes the first autocorrelation, and with it 1 from the mean of the serial statistic."""
     means = [

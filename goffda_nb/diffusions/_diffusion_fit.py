@@ -35,7 +35,7 @@ class Family(Protocol):
     def reported(self, theta: Array) -> dict[str, float]:
         """The parameters as a user knows them."""
 
-
+# %% ../../nbs/diffusions/31_diffusion_fit.ipynb #e4eb3f86
 @dataclass(frozen=True, eq=False)
 class DiffusionLikelihood:
     """A log-likelihood whose derivatives come from nudging each parameter by a millionth of its size."""

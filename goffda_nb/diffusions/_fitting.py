@@ -112,7 +112,7 @@ def from_trial(trial: Trial) -> Fitted:
         law.residuals(steps, values)[0],
     )
 
-
+# %% ../../nbs/diffusions/35_fitting.ipynb #4910bb74
 def _from_family(path: Path, steps: Steps, family: Family, name: str, forms: dict[str, Any]) -> Fitted:
     fit = DiffusionFit.of(family, steps, path.values)
     law = family.law(fit.theta, path.values)
@@ -170,7 +170,7 @@ def _wanted(model: Any) -> dict[str, Any]:
             raise InputError(f"The term {term!r} has one form: give it as True or leave it out, got {form!r}.")
     return wanted
 
-
+# %% ../../nbs/diffusions/35_fitting.ipynb #76e8bd65
 def fit_any(path: Path, model: Any) -> Fitted:
     """Fit a model, given as for `fit_model`."""
     steps = steps_of(path)

@@ -57,7 +57,7 @@ def _to_the_end(path: Path) -> Path:
     curves.observed = np.vstack([old.observed, row.notna()])
     return replace(path, curves=curves, sampling=sampling_of(curves))
 
-
+# %% ../../nbs/diffusions/38_kept_model.ipynb #2f0b3e6e
 @dataclass(frozen=True, eq=False)
 class Kept:
     """A fitted model without its data."""
@@ -71,6 +71,7 @@ class Kept:
     spacing: float
     width: int  # of a curve, or 0 if the series has none
     ends_at: str
+    quantity: str  # what the values are, if that is known
 
     @classmethod
     def of(cls, fitted: Fitted) -> Self:
@@ -80,7 +81,8 @@ class Kept:
             onward = law_from(onward.model, steps, path.values, end - 1)
         recent, width = slice(max(end - 2000, 0), end), path.curves.shape[1] * path.natural
         seen = path.values[:_OPENING], path.values[recent], steps.clock[recent]
-        return cls(fitted.law, onward, future_of(path, steps), *seen, _spacing(path), width, path.place(end - 1))
+        words = path.place(end - 1), path.curves.quantity
+        return cls(fitted.law, onward, future_of(path, steps), *seen, _spacing(path), width, *words)
 
     def stored(self) -> dict[str, Any]:
         """The same as numbers, arrays and dicts."""

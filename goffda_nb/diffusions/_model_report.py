@@ -145,6 +145,19 @@ class ModelReport(Result):
         """Draw the fan of the fitted model, and what each check saw."""
         return goffda_nb._plot("model_report", "plot_model_report")(self, ax)
 
+# %% ../../nbs/diffusions/40_model_report.ipynb #a0a3ee36
+def _for_any_model(name: str, check: TestResult) -> TestResult:
+    check = replace(check, null_hypothesis=_HYPOTHESES[name][0], alternative=_HYPOTHESES[name][1])
+    if name != "drift":
+        return check
+    details = check.details
+    excess = details["y"] - details["expected"]
+    worst = int(np.argmax(np.abs(excess) / details["margin"]))
+    way = "rises" if excess[worst] > 0 else "falls"
+    picture = {"y": excess, "expected": 0 * excess, "axis_names": (details["axis_names"][0], "excess drift")}
+    finding = f"from levels near {details['x'][worst]:.5g}, it {way} more than the model says"
+    return replace(check, finding=finding, details=details | picture)
+
 
 def report_of(fitted: Fitted, resampling: Resampling) -> ModelReport:
     """Test a fitted model."""
@@ -152,8 +165,7 @@ def report_of(fitted: Fitted, resampling: Resampling) -> ModelReport:
     null = bootstrap(fitted, lambda each: [*increment_statistics(each), _shape_statistic(each.found)], resampling)
     checks = residual_checks(path, fitted, null, resampling.shared_by(tests), fitted.name)
     if fitted.name != "OU":
-        for name, check in checks.items():
-            checks[name] = replace(check, null_hypothesis=_HYPOTHESES[name][0], alternative=_HYPOTHESES[name][1])
+        checks = {name: _for_any_model(name, check) for name, check in checks.items()}
     shape = _shape_test(fitted, null[:, -1], resampling.shared_by(tests))
     return ModelReport(
         checks=checks,

@@ -90,6 +90,7 @@ def _term_table(rows: dict[str, dict[str, Any]], notes: tuple[str, ...]) -> Tabl
         mends = f"{row['measure']}: {before} → {after}" if row["measure"] else ""
         mends = "its power would be implausible" if math.isinf(row["price"]) else mends
         mends = "none shows in the scores" if term == "cycle" and math.isnan(row["gain"]) and not mends else mends
+        mends = "no fit without it converged" if row["needed"] and not mends else mends
         lines.append((term, "yes" if row["needed"] else "cannot try" if term in barred else "no", *figures, mends))
     return Table(lines, ("Term", "Needed", "Gain", "Price", "Without it → with it"))
 
@@ -148,7 +149,7 @@ class ModelSearch(Result):
             return Verdict(f"The best is {name}, but it could not be tested. {note}", alarm=True)
         if self.faults:
             left = "; ".join(tests[fault].alternative for fault in self.faults)
-            return Verdict(f"No model here is adequate. The closest is {name}, but {left}.", alarm=True)
+            return Verdict(f"No model here is adequate. Even for the closest, {left}. That one is {name}.", alarm=True)
         rest = "What the checks still find is small." if self.report.reject else "It passes every check."
         return Verdict(f"{name[0].upper()}{name[1:]} is adequate. {rest}")
 

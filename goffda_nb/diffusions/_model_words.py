@@ -51,7 +51,7 @@ def _mean_words(fitted: Fitted) -> dict[str, str]:
         words["cycle"] = f"Its mean follows {' and '.join(each)}."
     return words
 
-
+# %% ../../nbs/diffusions/36_model_words.ipynb #ab1869a0
 def _noise_words(fitted: Fitted) -> dict[str, str]:
     p, words, forms = fitted.parameters, {}, fitted.forms
     if "level_volatility" in forms:
@@ -125,11 +125,12 @@ def equation(fitted: Fitted) -> tuple[str, ...]:
 
 # %% ../../nbs/diffusions/36_model_words.ipynb #1a7dd29c
 def _shock_life(model: Terms, count: int) -> int:
-    """The steps after which a shock stays below half of its first size, or `count` if there are more."""
+    """The steps after which a shock stays below half of its peak, or `count` if there are more."""
     from scipy.signal import lfilter  # slow to import
 
     polynomial = np.convolve([1, -model.phi], np.append(1, -model["serial"]))
-    return int(np.flatnonzero(~(np.abs(lfilter([1], polynomial, np.arange(count) == 0)) < 0.5))[-1]) + 1
+    sizes = np.abs(lfilter([1], polynomial, np.arange(count) == 0))
+    return int(np.flatnonzero(~(sizes < sizes.max() / 2))[-1]) + 1
 
 
 def _term_cautions(fitted: Fitted, model: Terms) -> list[str]:
@@ -140,7 +141,7 @@ def _term_cautions(fitted: Fitted, model: Terms) -> list[str]:
             span = "over " * (life == len(values)) + counted(life, "step")
             text = (
                 f"The half-life of {format_number(plain)} steps leaves out the memory of the moves. "
-                f"With that, a shock takes {span} to fall to half for good."
+                f"With that, a shock takes {span} to fall to half its peak for good."
             )
             notes.append(Note(text, "lagged_half_life", value=life))
     if model.mix[2].sum() > 0.99:
@@ -166,6 +167,13 @@ def cautions(fitted: Fitted) -> tuple[str, ...]:
     if fitted.name != "diffusion" and fitted.parameters.get("kappa", 1) <= 0:
         text = "The estimate of kappa is not positive: the series moves away from mu, which is therefore no mean."
         notes.append(warning("no_reversion", text))
+    lives = fitted.parameters.get("kappa", 0) * mean_step(path) * len(fitted.steps.at) / math.log(2)
+    if fitted.name != "diffusion" and 0 < lives < 10:
+        text = (
+            f"The series spans only {format_number(lives, 2)} half-lives, so kappa and mu are rough, and one slow "
+            "swing can pass for reversion. check_ou tests for reversion without assuming this model."
+        )
+        notes.append(Note(text, "few_half_lives", value=lives))
     if _forgets(fitted):
         text = "The series forgets its level within one step, so it determines only the ratio sigma² / kappa."
         notes.append(Note(text, "too_fast"))

@@ -102,10 +102,9 @@ class Passage(Result):
             )
         if self.paused:
             blocks.append("Times do not count pauses.")
-        error = format_number(math.sqrt(self.chance * (1 - self.chance) / self.paths), 1)
-        blocks.append(
-            f"From {counted(self.paths, 'path')} (standard error {error}), taking the model and its parameters as true."
-        )
+        error = math.sqrt(self.chance * (1 - self.chance) / self.paths)
+        basis = counted(self.paths, "path") + f" (standard error {format_number(error, 1)})" * (error > 0)
+        blocks.append(f"From {basis}, taking the model and its parameters as true.")
         return Summary(f"Reaching {level}", [*blocks, *note_blocks(self.notes)])
 
     def plot(self, ax: Any = None) -> Any:

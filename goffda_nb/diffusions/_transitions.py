@@ -186,7 +186,7 @@ def _wide_table(coefficients: Coefficients, low: float, high: float) -> tuple[Ar
     kept = slice(max(bad[bad < len(x) // 2], default=-1) + 1, min(bad[bad > len(x) // 2], default=len(x)))
     return x[kept], drift[kept], volatility[kept]
 
-
+# %% ../../nbs/diffusions/30_transitions.ipynb #4be72119
 @dataclass(frozen=True, eq=False)
 class Tabulated:
     """A diffusion, as its drift and volatility at the levels `x`. It was fitted between `low` and `high`."""

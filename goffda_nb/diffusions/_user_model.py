@@ -117,7 +117,7 @@ def _call(model: Diffusion, role: str, x: Array, theta: Array, strict: bool = Fa
                 answer[k] = one if isinstance(one, float) else _numbers(role, one, ())
     return _numbers(role, answer, x.shape)
 
-
+# %% ../../nbs/diffusions/32_user_model.ipynb #77908560
 @dataclass(frozen=True, eq=False)
 class UserFamily:
     """A `Diffusion`, on a series whose mean step lasts `step` of its units of time."""

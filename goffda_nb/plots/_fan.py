@@ -24,7 +24,7 @@ def _time_axis(fit: ModelFit, ax: Any, past: int, steps: int) -> Array:
     if not kept.spacing or (kept.width and np.ptp(clock) < 4) or clock[-1] > 2e6:  # a session's clock is stretched
         label(ax, x=f"{fit.unit}s ahead")
         return fit.step * np.arange(1 - past, steps + 1)
-    locator = dates.AutoDateLocator(minticks=3, maxticks=6)
+    locator = dates.AutoDateLocator(minticks=3, maxticks=7)
     ax.xaxis.set(major_locator=locator, major_formatter=dates.ConciseDateFormatter(locator))
     return clock + dates.date2num(np.datetime64("1970-01-01"))
 
@@ -45,7 +45,7 @@ def plot_fan(
     ax.plot(before, history, color="0.2", linewidth=0.8, label="data")
     if level is not None:
         ax.axhline(check_real("level", level), color=ORANGE, linestyle="--", linewidth=1, label="level to reach")
-    label(ax, y="value")
+    label(ax, y=fit._kept.quantity or "value")
     legend(ax)
     title(ax, f"Simulated from {fit._kept.ends_at}")
     return ax
