@@ -14,6 +14,7 @@ import numpy as np
 import pandas as pd
 import pytest
 from matplotlib import pyplot
+from matplotlib.figure import Figure
 
 import goffda_nb as gof
 from goffda_nb.core._storage import Result
@@ -197,13 +198,44 @@ def test_a_long_table_offers_its_series_and_their_spread():
     long.to_csv("long.csv", index=False)
     for data in "long.csv", long:
         app = gof.explore(data, view="data", **QUICK)
-        assert choices(app, "where") == ["ticker = AAA", "ticker = BBB"] and "“Series" in shown(app)
+        assert choices(app, "where") == ["ticker = AAA", "ticker = BBB", "ticker = *"] and "“Series" in shown(app)
         app.controls["where"].index = 1
         assert "“Against”" in shown(app.set(view="spread"))
         app.controls["against"].index = 2
         expected = gof.check_spread(prices["AAA"], prices["BBB"], rng=0, **QUICK)
         assert app.result.hedge_ratio == pytest.approx(expected.hedge_ratio)
         assert rerun(app, data=long).pvalue == app.result.pvalue
+
+
+def test_a_spread_of_two_uploads_and_the_same_upload_twice(series):
+    walk = series[:300].cumsum()
+    first, second = csv(close=walk), csv(close=2 * walk + series[:300].to_numpy()[::-1])
+    app = gof.explore(source="upload", view="data", **QUICK)
+    upload(app, "x.csv", first)
+    upload(app.wait(PATIENCE), "y.csv", second)
+    assert choices(app.set(view="spread"), "against") == ["File: x.csv"]
+    app.controls["against"].index = 1
+    expected = gof.check_spread(gof.read_series(second), gof.read_series(first), rng=0, **QUICK)
+    assert app.result.hedge_ratio == rerun(app).hedge_ratio == expected.hedge_ratio
+    assert not app._picker.upload.value, "or the browser could not send that file again"
+
+
+def test_a_time_step_reaches_the_half_life_and_stays_with_its_data(curves):
+    values = curves.values.ravel()[:200]
+    app = gof.explore(values, dt=0.25, **QUICK)
+    assert app.result.fit.kappa == pytest.approx(gof.fit_ou(values, dt=0.25).kappa)
+    assert app.set(dt="5min").result.fit.half_life_duration == gof.fit_ou(values, dt="5min").half_life_duration
+    assert "“Time step”" in shown(app.set(dt="soon"))
+    assert app.set(source="upload").controls["dt"].value == ""
+
+
+def test_curves_over_maturities_are_not_taken_for_a_path(curves):
+    days = pd.bdate_range("2024-01-01", periods=60, name="date")
+    pd.DataFrame(curves.values[:, :4], days, ["6 Mo", "2 Yr", "5 Yr", "10 Yr"]).to_csv("yields.csv")
+    app = gof.explore("yields.csv", **QUICK)
+    assert shown(app).index("runs over maturity") < shown(app).index("Does it revert?")
+    assert len(gof.plot_path(app.curves, Figure().add_subplot()).lines) == 3
+    assert "runs over" not in shown(app.set(column="2 Yr"))
 
 
 INDEXES = {
@@ -232,6 +264,9 @@ def test_any_series_opens_on_its_answer_and_is_cut_where_curves_are_needed(curve
         ("Pass a longer period= (--period), such as '1W'.", "Use a longer “Curve length”, such as '1W'."),
         ("If so, pass wide=True (--wide) to read_curves.", "If so, use “Layout: A row per curve”."),
         ("Choose with where={'ticker': 'A'} (--where ticker=A).", "Choose with “Series: ticker = A”."),
+        ("Pass na_values=9.97e+36 (--na-values 9.97e+36).", "Use “Missing values: 9.97e+36”."),
+        ("Choose with column=, or test them all with screen.", "Choose with “Column”."),
+        ("check_ou asks the reverse.", "“Does it revert?” asks the reverse."),
         ("max_missing must be below 1.", "“Gaps allowed” must be below 1."),
         ("One step at level 0.05, in column 2.", "One step at level 0.05, in column 2."),
     ],

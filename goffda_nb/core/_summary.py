@@ -134,7 +134,8 @@ def _block_html(block: Block) -> str:
     if isinstance(block, Verdict | Alert):
         colour = "#e69f00" if isinstance(block, Alert) else "#d55e00" if block.alarm else "#0072b2"
         style = f"border-left:4px solid {colour};background:{colour}22;padding:8px 12px;margin:10px 0"
-        return f'<div style="{style}">{html.escape(block.text)}</div>'
+        text = re.sub(r"^[^.:?]*\?(?= )|^Warning:", r"<b>\g<0></b>", html.escape(block.text))  # a leading question
+        return f'<div style="{style}">{text}</div>'
     return f'<div style="margin:4px 0">{html.escape(block)}</div>'
 
 # %% ../../nbs/core/05_summary.ipynb #2bda6500

@@ -77,6 +77,10 @@ def save_report(result: Any, path: str | os.PathLike[str], *, curves: Any = None
     curves : Curves, Series or array, optional
         The data, at any frequency. If they are given, the page draws them too.
 
+    Notes
+    -----
+    The page has no script and loads nothing, so it can be mailed or archived. `result.save` writes JSON instead.
+
     Examples
     --------
     >>> series = gof.simulate_ou(40, 10, kappa=1, sigma=1, rng=0).values.ravel()

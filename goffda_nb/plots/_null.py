@@ -19,8 +19,13 @@ from ._axes import BLUE, GREY, ORANGE, check_kind, legend, panel, panels, title
 
 # %% ../../nbs/plots/05_null.ipynb #ef60e21a
 def outcome(result: TestResult) -> str:
-    """A test's name and verdict, for a title. The words and the cross say what the colour says."""
-    return f"{'✗ ' * result.reject}{result.name}\n{'fails' if result.reject else 'passes'}, {result._p_is()}"
+    """A test's name and verdict, for a title. The words and the cross say what the colour says.
+
+    Tests that share a level each get a small one, so a small p-value can pass. The title then gives that level.
+    """
+    surprising = result.alpha < 0.05 and result.pvalue < 0.1
+    verdict = "fails" if result.reject else f"passes at {format_number(result.alpha, 2)}" if surprising else "passes"
+    return f"{'✗ ' * result.reject}{result.name}\n{verdict}, {result._p_is()}"
 
 
 def plot_null_distribution(result: TestResult, ax: Any = None) -> Any:

@@ -39,9 +39,10 @@ def _findings(table: pd.DataFrame) -> list[Block]:
             text += " It can reject a true model and changes with the unit of the data, so go by the default."
         blocks.append(text)
     if "stage2" in table:
-        blocks.append(
+        blocks.insert(
+            1,
             "These p-values cover the paper's two stages alone: each is twice the smaller of the two, and at most 1. "
-            "The OU report also checks the noise, so it can reject a series that passes here."
+            "The OU report also checks the noise, so it can reject a series that passes here.",
         )
     return blocks
 

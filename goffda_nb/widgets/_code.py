@@ -6,6 +6,7 @@
 __all__ = ['Code', 'known', 'part', 'call', 'script']
 
 # %% ../../nbs/widgets/02_code.ipynb #97d100f6
+import inspect
 import re
 import textwrap
 from collections.abc import Callable
@@ -44,7 +45,9 @@ def _value(argument: Any) -> Any:
 def call(function: str | tuple[Code, str], /, *arguments: Any, **options: Any) -> Code:
     """A call of the public function of that name, or of a method, given as a pair of its object and its name."""
     owner, name = (known("gof", goffda_nb), function) if isinstance(function, str) else function
-    options = {key: value for key, value in options.items() if value is not None}
+    defaults = inspect.signature(getattr(goffda_nb, name)).parameters if isinstance(function, str) else {}
+    usual = {key: repr(parameter.default) for key, parameter in defaults.items()}
+    options = {key: value for key, value in options.items() if value is not None and repr(value) != usual.get(key)}
     written = [*map(repr, arguments), *(f"{key}={value!r}" for key, value in options.items())]
 
     def run(**more: Any) -> Any:

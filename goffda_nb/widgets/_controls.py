@@ -112,7 +112,7 @@ _MODELS = {"Search for the best": None, "OU": "ou", "CIR": "cir", "CKLS": "ckls"
 _RULES = {"One standard error": "1se", "Least error": "min"}
 _NOISES = {"Any": "any", "Gaussian, as in OU": "gaussian"}
 OPTIONS = READING | {
-    "against": Option("Against", "The other series of the pair, from the same table.", _AUTOMATIC),
+    "against": Option("Against", "The other series: from the same table, or a file opened earlier.", _AUTOMATIC),
     "model": Option("Model", "Search for the terms that the series needs, or test one model.", _MODELS),
     "test": Option("Test", "The test to repeat.", {"ARH test": "arh", "Two-stage OU test": "ou"}),
     "of": Option(
@@ -132,6 +132,9 @@ OPTIONS = READING | {
     "n_resamples": Option("Resamples", "More resamples give a steadier p-value, and take longer."),
     "paths": Option("Simulated paths", "The size of the model's bootstrap. More take longer."),
     "noise": Option("Noise", "What the half-life and the test of reversion assume of the noise.", _NOISES),
+    "dt": Option(
+        "Time step", "Between two values: a duration such as 5min, or a number such as 0.25.", empty="automatic"
+    ),
     "alpha": Option("Level", "A test rejects when its p-value is below this."),
     "rng": Option("Seed", "The same seed gives the same result."),
     "compat": Option(

@@ -12,11 +12,12 @@ from typing import Any
 import pandas as pd
 
 from ..core._notes import warnings_in
-from ..core._summary import Block, Table, Verdict, counted, note_blocks
+from ..core._summary import Alert, Block, Table, Verdict, counted, note_blocks
 from ..core._validation import InputError
 from ..data._curves import Curves
 from ..files._frames import as_series
 from ..inference._results import TestResult
+from ..plots._data import across
 from ._code import Code, call, known
 from ._loading import Data
 from ._page import SMALL, WIDE, Plots
@@ -29,10 +30,10 @@ PATH_CAPTION = "The whole series. Look for trends, jumps, and calm or wild stret
 # %% ../../nbs/widgets/13_curve_views.ipynb #7a2855ec
 def data_plots(curves: Code) -> Plots:
     """The path and its curves."""
-    return [
-        (call("plot_path", curves), PATH_CAPTION),
-        (call("plot_curves", curves), "The same series cut into curves, in the same colours."),
-    ]
+    captions = PATH_CAPTION, "The same series cut into curves, in the same colours."
+    if isinstance(values := curves.run(), Curves) and across(values):
+        captions = "The first, the middle and the last point of each curve.", "Every curve, coloured by its date."
+    return [(call("plot_path", curves), captions[0]), (call("plot_curves", curves), captions[1])]
 
 
 def _headings(curves: Curves) -> list[str]:
@@ -82,7 +83,9 @@ def model_page(data: Data, order: int, **options: Any) -> Page:
     model, values = result.run(), curves.run()
     finding = f"The fitted ARH({order}) model uses {counted(len(model.selected_), 'component')} of the past, and is "
     finding += f"{'' if model.is_stationary_ else 'not '}stationary (spectral radius {model.spectral_radius_:.3f})."
-    sheet.say(*warnings_of(values.notes), Verdict(finding, not model.is_stationary_))
+    doubt = "The radius fitted to a random walk is usually just below 1 too. “Does it revert?” tells the two apart."
+    near_one = 0.8 < model.spectral_radius_ < 1
+    sheet.say(*warnings_of(values.notes), Verdict(finding, not model.is_stationary_), *[doubt] * near_one)
     weight = "How much each point of the earlier curve counts towards each point of the later one."
     plots = [
         *((call("plot_kernel", result, lag=lag), weight) for lag in range(1, order + 1)),
@@ -154,10 +157,22 @@ def sensitivity_page(data: Data, test: str, order: int, **options: Any) -> Page:
 # %% ../../nbs/widgets/13_curve_views.ipynb #75e78489
 def _overview(tests: dict[str, TestResult], subject: str) -> list[Block]:
     found = [test.alternative for test in tests.values() if test.reject]
-    verdict = f"In the {subject}, the evidence is that {'; '.join(found)}." if found else ""
+    verdict = f"Found in the {subject}: {'; '.join(found)}." if found else ""
     rows = [("FAILS" if t.reject else "passes", t.name, t._p_is(), t.finding * t.reject) for t in tests.values()]
     table = Table(rows, failing=[k for k, test in enumerate(tests.values()) if test.reject])
     return [Verdict(verdict or f"None of the four tests finds anything in the {subject}.", bool(found)), table]
+
+
+def _doubts(tests: dict[str, TestResult]) -> list[Block]:
+    """The warnings. One that is not about the data as a whole names its test."""
+    owners: dict[str, list[str]] = {}
+    for test in tests.values():
+        for note in warnings_in(test.notes):
+            owners.setdefault(on_screen(note), []).append(test.name)
+    return [
+        Alert(note.replace("Warning: ", f"Warning: {names[0]}. ", 1) if len(names) == 1 else note)
+        for note, names in owners.items()
+    ]
 
 
 def diagnostics_page(data: Data, of: str, order: int, lags: int, alpha: float, **resampling: Any) -> Page:
@@ -176,7 +191,7 @@ def diagnostics_page(data: Data, of: str, order: int, lags: int, alpha: float, *
     results = {name: code.run() for name, code in found.items()}
     tests = {name: result for name, result in results.items() if name != "acf"}
     notes = list(dict.fromkeys(note for result in results.values() for note in result.notes))
-    sheet.say(*warnings_of(notes), *_overview(tests, of))
+    sheet.say(*_doubts(tests), *_overview(tests, of))
     plots = [(call((found[name], "plot")), caption) for name, caption in _DIAGNOSTICS.items()]
     sheet.draw(plots[:3], SMALL)
     sheet.draw(plots[3:], WIDE)

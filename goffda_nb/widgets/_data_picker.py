@@ -146,7 +146,7 @@ class DataPicker(widgets.VBox):
         if is_path:
             source.value, path.value = "file", os.fspath(data)
         hint = "Text, JSON, Excel or Parquet. A copy is kept in the folder goffda-uploads, beside the notebook."
-        self.upload = widgets.FileUpload(description="Upload a file", tooltip=hint, layout={"width": "150px"})
+        self.upload = widgets.FileUpload(description="Upload a file", tooltip=hint).add_class("gof-upload")
         simulator = process_controls() | {"data_seed": seed("Seed of the simulation")}
         reading = {name: control(name) for name in READING}
         self.controls: Controls = {"source": source, "path": path} | simulator | reading
@@ -166,6 +166,7 @@ class DataPicker(widgets.VBox):
         if not (files := self.upload.value):
             return False
         self.sources = Sources(self.sources.given, str(keep_upload(files[0]["name"], bytes(files[0]["content"]))))
+        self.upload.value = ()  # or the same file could not be uploaded again
         return True
 
     def start_afresh(self, settings: dict[str, Any], given: Collection[str]) -> bool:
@@ -190,6 +191,9 @@ class DataPicker(widgets.VBox):
         """Show the first rows, and fill the menus. The worksheets are known only until one is chosen, so they stay."""
         self.rows.value = _rows_html(found, opened)
         for name, choices in choices_in(found).items():
+            if name == "where" and choices:  # the labels may only mark the parts of one series
+                joined = dict.fromkeys(found.series, "*")
+                choices[choice_name(joined)] = joined
             if choices or name != "sheet" or not found.rows:
                 self.controls[name].offer(choices, found.column if name == "column" else None)
 

@@ -15,13 +15,15 @@ from typing import Any
 import ipywidgets as widgets
 import numpy as np
 
+from ..core._validation import InputError
 from ..data._curves import Curves
 from ..files._many import Preview
 from . import _curve_views as curve_views
 from . import _path_views as path_views
 from ._app import App
 from ._background import checkpoint
-from ._controls import OPTIONS, READING, control, folded, menu, row, show, show_only, values_of
+from ._code import Code
+from ._controls import OPTIONS, READING, assign, control, folded, menu, row, show, show_only, values_of
 from ._data_picker import DataPicker, Sources, choices_in
 from ._loading import Data
 from ._sheet import Page
@@ -39,13 +41,13 @@ class View:
 
 _PLAIN = ("against", "model", "test", "of", "order", "max_order", "steps", "last", "lags")
 _FIT, _BOOTSTRAP = ("order", "explained_variance", "method", "penalty"), ("n_resamples", "alpha", "rng")
-_OU, _ARH = (*_BOOTSTRAP, "noise", "explained_variance", "penalty", "compat"), (*_FIT, *_BOOTSTRAP, "compat")
+_OU, _ARH = (*_BOOTSTRAP, "dt", "noise", "explained_variance", "penalty", "compat"), (*_FIT, *_BOOTSTRAP, "compat")
 _LOOK = ("of", "order", "lags", *_BOOTSTRAP)
-_SEARCH, _BAND, _AGAIN = ("model", "paths", "alpha", "rng"), ("level", "rng"), ("test", "order", *_BOOTSTRAP)
+_SEARCH, _BAND, _AGAIN = ("model", "paths", "alpha", "rng", "dt"), ("level", "rng"), ("test", "order", *_BOOTSTRAP)
 VIEWS = {
     "ou": View("This series", "Does the series revert, how fast, and is it OU?", _OU, path_views.ou_page),
     "spread": View(
-        "A spread", "Does the spread of two series revert?", ("against", *_BOOTSTRAP), path_views.spread_page
+        "A spread", "Does the spread of two series revert?", ("against", *_BOOTSTRAP, "dt"), path_views.spread_page
     ),
     "diffusion": View("Model", "Which model describes the series?", _SEARCH, path_views.diffusion_page),
     "forecast": View("Forecast", "What will the next curves look like?", ("steps", *_BAND), path_views.forecast_page),
@@ -107,6 +109,7 @@ class Explorer(App):
         self._options = {name: control(name) for name in OPTIONS if name not in READING}
         self._loaded: dict[str, tuple[Preview, Data]] = {}
         self._pages: dict[str, Page] = {}
+        self._opened: dict[str, Code] = {}  # the series last read from each file, for a spread against another
         self._question = widgets.HTML(_dom_classes=["gof-question"])
         self._expert = folded("Settings", *(each for name, each in self._options.items() if name not in _PLAIN))
         self._picker.upload.observe(lambda _: self._picker.take_upload() and self.set(source="upload"), "value")
@@ -125,8 +128,9 @@ class Explorer(App):
         return next((data.cut[0].run() for _, data in self.wait()._loaded.values()), None)
 
     def _prepare(self, given: Collection[str]) -> None:
-        if self._picker.start_afresh(values_of(self.controls), given) and "against" not in given:
-            self._options["against"].index = 0
+        if self._picker.start_afresh(values_of(self.controls), given):
+            for name in {"against", "dt"} - set(given):
+                assign(name, self._options[name], None)
 
     def _arrange(self, settings: dict[str, Any]) -> None:
         view = VIEWS[settings["view"]]
@@ -145,8 +149,11 @@ class Explorer(App):
         with self._quietly():
             checkpoint()
             self._picker.show_glimpse(glimpse, opened=settings["source"] == "upload" or data is None)
-            choices = choices_in(glimpse)
-            self._options["against"].offer(choices["where"] or choices["column"])
+            choices, path = choices_in(glimpse), self._picker.sources.path(settings)
+            files = {f"File: {Path(each).name}": code for each, code in self._opened.items() if each != path}
+            self._options["against"].offer((choices["where"] or choices["column"]) | files)
+            if path and data and data.member:
+                self._opened[path] = data.member(None)
             self._picker.arrange(settings)
             self._picker.show_notes(about, notes)
             if any(f"{name}=" in failure for name in READING) and not re.search(r"\b(sheet|column|where)=", failure):
@@ -160,6 +167,8 @@ class Explorer(App):
                 self._describe(settings, glimpse, data := sources.load(settings))
             except Exception as error:
                 self._describe(settings, glimpse, None, str(error))
+                if isinstance(error, InputError) and settings["source"] == "object":  # which has no “Layout”
+                    raise InputError(re.sub(r" If each row is a whole curve.*", "", str(error))) from None
                 raise
             self._loaded = {key: (glimpse, data)}
         self._describe(settings, *self._loaded[key])

@@ -34,7 +34,7 @@ def _lines(text: str) -> int:
 def _beside(ax: Any) -> float:
     """The inches that the ticks and the name of a y axis take."""
     longest = max((len(line) for tick in ax.get_yticklabels() for line in tick.get_text().split("\n")), default=0)
-    return 0.2 + 0.078 * longest + 0.16 * _lines(ax.get_ylabel())
+    return 0.24 + 0.078 * longest + 0.16 * _lines(ax.get_ylabel())
 
 
 def _set_margins(figure: Figure, ax: Any, size: Size) -> None:
@@ -42,7 +42,8 @@ def _set_margins(figure: Figure, ax: Any, size: Size) -> None:
     right = max((_beside(other) for other in figure.axes if other is not ax), default=0.25)
     top = 0.14 + 0.17 * (max(_lines(ax.get_title("left")), 1) + legend_rows(ax))
     bottom = 0.2 + 0.15 * (ticks + _lines(ax.get_xlabel()))
-    figure.subplots_adjust(min(_beside(ax) / size[0], 0.45), bottom / size[1], 1 - right / size[0], 1 - top / size[1])
+    figure.subplots_adjust(bottom=bottom / size[1], top=1 - top / size[1])  # the height decides the y ticks
+    figure.subplots_adjust(left=min(_beside(ax) / size[0], 0.45), right=1 - right / size[0])
 
 
 def svg(plot: Code, size: Size = (4.6, 3.1)) -> str:
@@ -133,6 +134,10 @@ STYLE = """<style>
 .gof-app summary { cursor: pointer }
 .gof-app .gof-rows { overflow-x: auto; font-size: 12px }
 .gof-app .gof-rows td { white-space: nowrap }
-.gof-app .jupyter-widget-Collapse-header { padding: 3px 8px; font-weight: normal }
+.gof-app .jupyter-widget-Collapse-header { padding: 3px 8px; font-weight: normal; color: inherit; background: #8881;
+  border-color: #8884 }
+.gof-app .gof-upload { width: 130px; font-size: 0 } /* the button's own text ends in a count of files */
+.gof-app .gof-upload::after { content: "Upload a file"; font-size: 13px; vertical-align: top }
+.gof-app .gof-upload i { margin-right: 6px; font-size: 13px; line-height: inherit; vertical-align: top }
 .gof-app .jupyter-widget-Collapse-contents { padding: 8px }
 </style>"""

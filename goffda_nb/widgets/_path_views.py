@@ -10,10 +10,12 @@ from typing import Any
 
 import pandas as pd
 
+from ..core._summary import format_number
 from ..core._validation import InputError
 from ..diffusions._ou_fit import OUFit
+from ..diffusions._ou_report import OUReport
 from ._code import Code, call, known, part
-from ._loading import Data
+from ._loading import Data, time_step
 from ._page import SMALL, WIDE, Plots
 from ._sheet import Page, Sheet, tests_frame
 
@@ -38,7 +40,10 @@ def tests_in(report: Code) -> dict[str, Code]:
 def _with_key(checks: Plots) -> Plots:
     """The plots of checks, the first of which says what the bands mean."""
     (first, caption), *rest = checks
-    return [(first, f"{caption} The darker band holds about 95% of a true model's points, and the limit all."), *rest]
+    return [
+        (first, f"{caption} A true model has about 95% of its points in the inner band, and all in the outer."),
+        *rest,
+    ]
 
 
 def _parameters(fit: OUFit, hedge_ratio: float | None) -> pd.DataFrame:
@@ -52,51 +57,66 @@ def _parameters(fit: OUFit, hedge_ratio: float | None) -> pd.DataFrame:
     return pd.DataFrame(rows.values(), pd.Index(rows, name="parameter"), ["estimate", "lower", "upper", "unit"])
 
 
-def _ou_report(sheet: Sheet, result: Code, path: Plots) -> Page:
+def _caption(report: OUReport, name: str) -> str:
+    if name == "drift" and report.checks[name].reject and report.linear_drift and not report.linear_drift.reject:
+        return f"{CAPTIONS[name]} This check assumes OU's noise, so it can fail where the answer above finds no bend."
+    return CAPTIONS[name]
+
+
+def _ou_report(sheet: Sheet, result: Code, path: Plots, *remarks: str) -> Page:
     report, tests = result.run(), tests_in(result)
     fading = "How fast a departure from the mean fades. A flat top to the band is a random walk."
     plots = [(call("plot_ou_fit", part(result, "fit")), fading)]
-    plots += _with_key([(call("plot_test", test), CAPTIONS[name]) for name, test in tests.items()])
-    sheet.report(result, {WIDE: path, SMALL: plots})
+    plots += _with_key([(call("plot_test", test), _caption(report, name)) for name, test in tests.items()])
+    sheet.report(result, {WIDE: path, SMALL: plots}, remarks)
     every = {"mean_reversion": report.mean_reversion, "linear_drift": report.linear_drift}
     sheet.table("tests", tests_frame(every | {name: test.run() for name, test in tests.items()}))
     sheet.table("parameters", _parameters(report.fit, report.hedge_ratio))
     return sheet.page(result)
 
 
-def ou_page(data: Data, **options: Any) -> Page:
+def ou_page(data: Data, dt: str = "", **options: Any) -> Page:
     """Reversion, and the OU report."""
-    sheet, series = data.sheet()
-    result = sheet.let("result", call("check_ou", series, **options))
+    sheet, series = data.path_sheet()
+    result = sheet.let("result", call("check_ou", series, dt=time_step(dt), **options))
     return _ou_report(sheet, result, [(call("plot_path", series), "Does it keep coming back to one level?")])
 
 # %% ../../nbs/widgets/12_path_views.ipynb #033da20d
-def spread_page(data: Data, against: Any, **options: Any) -> Page:
+def spread_page(data: Data, against: Any, dt: str = "", **options: Any) -> Page:
     """The same report, on the spread of two series."""
     if data.member is None or against is None:
-        raise InputError("Choose the other series under “Against”. Both must be in one file or table.")
+        raise InputError(
+            "Choose the other series under “Against”. It lists the rest of this table, and the files that you opened "
+            "before this one."
+        )
     sheet = Sheet()
-    y, x = sheet.let("y", data.member(None)), sheet.let("x", data.member(against))
-    result, path = sheet.let("result", call("check_spread", y, x, **options)), []
+    y = sheet.let("y", data.member(None))
+    x = sheet.let("x", against if isinstance(against, Code) else data.member(against))
+    result, path = sheet.let("result", call("check_spread", y, x, dt=time_step(dt), **options)), []
     if all(isinstance(each.run(), pd.Series) and each.run().index.is_unique for each in (y, x)):
         spread = (y.run() - result.run().hedge_ratio * x.run()).rename("spread")
         spread.attrs = {}
         drawn = known("(y - result.hedge_ratio * x).rename('spread')", spread)
         path = [(call("plot_path", drawn), "The first series less the hedge ratio times the second.")]
-    return _ou_report(sheet, result, path)
+    ratio = format_number(result.run().hedge_ratio, 5)
+    return _ou_report(
+        sheet, result, path, f"The spread is this series less β times the other. The fitted β is {ratio}."
+    )
 
 # %% ../../nbs/widgets/12_path_views.ipynb #83edc29d
-def diffusion_page(data: Data, model: str | None, paths: int, **options: Any) -> Page:
+def diffusion_page(data: Data, model: str | None, paths: int, dt: str = "", **options: Any) -> Page:
     """The search for a model, or the test of one."""
-    sheet, series = data.sheet()
+    (sheet, series), options = data.path_sheet(), options | {"dt": time_step(dt)}
     asked = call("check_model", series, model, n_resamples=paths, **options)
     result = sheet.let("result", asked if model else call("find_model", series, n_resamples=paths, **options))
     report = result if model else part(result, "report")
     tests = {name: part(report, "checks", name) for name in report.run().checks} | {"shape": part(report, "shape")}
     fan = "Paths simulated from the fitted model, starting at the last value."
     checks = [(call("plot_check", test), f"It checks that {test.run().null_hypothesis}.") for test in tests.values()]
-    sheet.report(result, {WIDE: [(call((part(report, "fit"), "plot")), fan)], SMALL: _with_key(checks)})
-    fit = report.run().fit
+    fit, plots = report.run().fit, {WIDE: [(call((part(report, "fit"), "plot")), fan)], SMALL: _with_key(checks)}
+    doubt = "That reversion is the model's, and rests on the model being right. “Does it revert?” assumes less, so its "
+    doubt += "half-life can differ, and it is the one to go by."
+    sheet.report(result, plots, [doubt] * ("kappa" in fit.parameters))
     rows = [(name, value, *fit.intervals.get(name, (None, None))) for name, value in fit.parameters.items()]
     sheet.table("parameters", pd.DataFrame(rows, columns=["parameter", "estimate", "lower", "upper"]))
     sheet.table("tests", tests_frame({name: test.run() for name, test in tests.items()}))
@@ -109,8 +129,9 @@ def forecast_page(data: Data, steps: int, **options: Any) -> Page:
     """The forecast of the next curves."""
     sheet, curves = data.curve_sheet()
     result = sheet.let("result", call("forecast", curves, steps, **options))
-    caption = "The darker band holds each value with the stated chance, and the paler one the whole curve."
-    sheet.report(result, {WIDE: [(call("plot_forecast", result), caption)]})
+    caption = "The inner band holds each value with the stated chance, and the outer one the whole curve."
+    partial = "The last curve is unfinished, so this record is for the rest of a curve. “Backtest” scores whole ones."
+    sheet.report(result, {WIDE: [(call("plot_forecast", result), caption)]}, [partial] * bool(result.run().known))
     sheet.table("forecast", result.run().to_frame())
     return sheet.page(result)
 

@@ -108,7 +108,11 @@ def still(page: Page) -> str:
 
 def _link(stem: str, name: str, text: str) -> str:
     subject, _, ending = name.rpartition(".")
-    label = "Report (HTML)" if ending == "html" else f"{subject.replace('_', ' ').capitalize()} ({ending.upper()})"
+    label = (
+        "Report (HTML)"
+        if ending == "html"
+        else f"{subject.replace('_', ' ').capitalize().replace('Acf', 'ACF')} ({ending.upper()})"
+    )
     if len(text) > _LARGEST:
         return f'<span class="gof-quiet"> {label} is too large for a button: save it from Python. </span>'
     address = f"data:{_TYPES[ending]};base64,{base64.b64encode(text.encode(errors='replace')).decode()}"

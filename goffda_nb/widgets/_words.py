@@ -16,11 +16,23 @@ from ..core._summary import Alert, Block, Heading, Summarised, Table, Verdict
 from ._controls import OPTIONS
 
 _NAMES = "|".join(OPTIONS)
-_OPTION = re.compile(rf"\b({_NAMES})=('[^']*'|\"[^\"]*\"|\{{[^}}]*\}}|\[[^]]*\]|[-\w]+(?:\.\d+)?|\.\.\.)?")
+_OPTION = re.compile(
+    rf"\b({_NAMES})=('[^']*'|\"[^\"]*\"|\{{[^}}]*\}}|\[[^]]*\]|[-\w]+(?:\.\w+)?(?:(?<=e)[-+]\d+)?|\.\.\.)?"
+)
 _BARE = re.compile(rf"^(?:{_NAMES})(?= must )|\b(?:{'|'.join(name for name in OPTIONS if '_' in name)}|dayfirst)\b")
 _PYTHON_ONLY = re.compile(
     r" \((?:or )?--[^)]*\)| (?:to|in) read_curves(?:, or the frame to Curves)?| Or test them all with screen\."
+    r"|, or (?:test them all with|give the frame to) screen| when reading a file, or replace it by NaN in a series"
 )
+_PLACES = {  # what a message calls a function, and where that is on screen
+    "use find_model, or goffda-nb model FILE": "open the tab “Which model fits?”",
+    "such as ARH().fit(curves)": "with “Look at: Residuals”",
+    "Try a fitted model's residuals": "Try “Look at: Residuals”",
+    "change_point_test": "The test of a change in the mean",
+    "check_ou": "“Does it revert?”",
+    "find_model": "“Model: Search for the best”",
+    "that of arh_test": "that of “ARH test”, under “Does the past matter?”",
+}
 
 
 def _control(match: re.Match[str]) -> str:
@@ -34,7 +46,8 @@ def _control(match: re.Match[str]) -> str:
 def on_screen(message: str) -> str:
     """The message with the labels of controls in place of options and flags."""
     spoken = _OPTION.sub(_control, _PYTHON_ONLY.sub("", message))
-    spoken = spoken.replace("use find_model, or goffda-nb model FILE", "open the tab “Which model fits?”")
+    for function, place in _PLACES.items():
+        spoken = spoken.replace(function, place)
     spoken = _BARE.sub(lambda match: f"“{OPTIONS[match[0]].label}”", spoken)
     return re.sub(r"\b([Pp])ass(?= (?:\w+ ){0,2}“)", lambda match: "Use" if match[1] == "P" else "use", spoken)
 
