@@ -49,6 +49,11 @@ def contents(folder):
         ("ou a.csv --report study.txt", "checkpoint"),
         ("ou a.csv --report r.pdf", "HTML"),
         ("ou a.csv --report " + "n" * 300, "too long"),
+        ("forecast a.csv --out bands.csv", "not an earlier output"),
+        ("model a.csv --out bands.csv", "not an earlier output"),
+        ("forecast a.csv --exog b.csv --out b.csv", "input file"),
+        ("spread a.csv b.csv --report b.csv", "input file"),
+        ("screen a.csv --out annotated.csv", "not an earlier output"),
         ("screen a.csv --out t.xlsx", "CSV"),
         ("screen a.csv --out t.csv.gz", "CSV"),
         (STUDY + " --out t.xlsx", "CSV"),
@@ -60,7 +65,9 @@ def test_a_slip_changes_no_file(command, cause, folder, capsys):
     Path("link.html").symlink_to("a.csv")
     Path("page.html").write_text("<!DOCTYPE html><p>My notes on goffda_nb")
     Path("locked.html").touch(0o444)
-    Figure().savefig("figure.png")
+    Path("bands.csv").write_text('"date","step","mean","median","lower","upper"\n"2024-01-01",1,2,2,1,3\n')
+    Path("annotated.csv").write_text("name,pvalue,adjusted_pvalue,reject,error,my remarks\na,0.5,0.5,FALSE,,keep\n")
+    Figure(figsize=(12, 6)).savefig("figure.png", dpi=120)
     shutil.copy(STORED / "study-v1.json", "study.txt")
     before = contents(folder)
     assert main([word.format(folder=folder) for word in command.split()]) == 2
@@ -95,11 +102,25 @@ def test_a_rerun_replaces_its_output_and_keeps_the_permissions(command):
     assert path.read_bytes() != first and stat.S_IMODE(path.stat().st_mode) == 0o640
 
 
+def test_the_table_of_any_command_replaces_that_of_another():
+    Path("bare.csv").write_text(SERIES.to_csv(index=False))
+    for command in [
+        "forecast a.csv",
+        "forecast bare.csv --points 6",
+        "forecast a.csv --backtest 2",
+        "model a.csv --model ou --resamples 39",
+        "screen a.csv b.csv --pairs --resamples 99 --jobs 1",
+    ]:
+        assert main([*command.split(), "--out", "t.csv"]) == 0
+        assert own_kind("t.csv") == "table", command
+
+
 @pytest.mark.parametrize("ending", ["png", "jpg", "pdf", "svg"])
 def test_a_plot_drawn_as_version_0_1_did_is_ours_and_another_is_not(ending):
-    for width, kind in (12, "plot"), (24, "plot"), (10, None):
-        Figure(figsize=(width, 1)).savefig(f"p.{ending}", dpi=120)
-        assert own_kind(f"p.{ending}") == kind
+    ours, others = [(12, 3.2 + 4.0), (12, 3.2 + 9.5), (24, 3.2 + 9.5)], [(12, 4), (12, 7), (12, 8), (10, 7.2)]
+    for size in ours + others:
+        Figure(figsize=size).savefig(f"p.{ending}", dpi=120)
+        assert own_kind(f"p.{ending}") == ("plot" if size in ours else None)
 
 
 def test_results_and_tables_of_version_0_1_are_ours():
@@ -164,9 +185,22 @@ def test_names_that_are_not_utf8_are_read_drawn_and_written():
     assert r"caf\xe9.csv" in Path(f"{name}.html").read_text(encoding="utf-8")
 
 
-@pytest.mark.parametrize("command", ["inspect a.csv", "arh a.csv", "arh a.csv --json", "screen a.csv --test kr"])
-def test_a_warning_goes_to_standard_error_too(command, capsys):
+@pytest.mark.parametrize(
+    "command",
+    [
+        "inspect a.csv",
+        "ou a.csv --resamples 199",
+        "arh a.csv",
+        "arh a.csv --json",
+        "order a.csv --method kr",
+        "spread b.csv a.csv --resamples 199",
+        "model a.csv --model ou --resamples 39",
+        "forecast a.csv",
+        "screen b.csv a.csv --test kr --jobs 1",
+    ],
+)
+def test_a_warning_comes_first_and_goes_to_standard_error_too(command, capsys):
     SERIES.mask(SERIES.index.day == 9, -9999).to_csv("a.csv")
     assert main(command.split()) == 0
     out, err = capsys.readouterr()
-    assert "-9999" in out and "-9999" in err and err.startswith("goffda-nb: warning: ")
+    assert "-9999" in "".join(out.splitlines()[:5]) and "-9999" in err and err.startswith("goffda-nb: warning: ")

@@ -19,22 +19,23 @@ from ..core._notes import warnings_in
 Run = tuple[Any, Any]  # the curves or None, and the result
 
 
-def add_output_flags(parser: argparse.ArgumentParser, *, report: bool = True, columns: Collection[str] = ()) -> None:
-    """Add --json, --plot and --report, and --out if `columns` names some that the command's table always has."""
+def add_output_flags(
+    parser: argparse.ArgumentParser, *, report: bool = True, table: bool = False, columns: Collection[str] = ()
+) -> None:
+    """Add --json, --plot and --report, and --out if the command has a `table`."""
     parser.add_argument("--json", action="store_true", help="print the result as JSON")
     parser.add_argument("--plot", metavar="FILE", help="save a picture (.png, .pdf, .svg or .jpg)")
     if report:
         parser.add_argument("--report", metavar="FILE.html", help="save the summary and pictures as one page")
-    if columns:
+    if table or columns:
         parser.add_argument("--out", metavar="FILE.csv", help="write the table as CSV")
-        parser.set_defaults(out_columns=columns)
 
 
 def _output(arguments: argparse.Namespace, flag: str) -> Any:
     from goffda_nb.core._writing import Output
 
     kind: Any = "table" if flag == "out" else flag
-    return Output(getattr(arguments, flag, None), kind, getattr(arguments, "out_columns", ()))
+    return Output(getattr(arguments, flag, None), kind)
 
 
 def check_files(arguments: argparse.Namespace, *inputs: str) -> None:

@@ -10,7 +10,7 @@ import argparse
 import functools
 import glob
 import os
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from typing import Any
 
 import goffda_nb
@@ -19,7 +19,10 @@ from ._output import check_files, print_and_write, tell
 from ._tests import add_resampling_flags, test_options
 
 # %% ../../nbs/cli/07_studies.ipynb #7b765fe8
-def _text(title: str, table: Any, label: str) -> str:
+_FIRST = 5  # warnings above a table
+
+
+def _text(title: str, table: Any, label: str, warnings: Sequence[tuple[str, str]] = ()) -> str:
     from goffda_nb.core._summary import Block, Heading, Summary, Table, listed
 
     long = [name for name in ("error", "notes") if name in table]
@@ -27,7 +30,10 @@ def _text(title: str, table: Any, label: str) -> str:
         columns=[*long, *(name for name in ("curves", "points") if name in table and table[name].isna().all())]
     ).astype(object)
     text = cells.map(lambda cell: f"{cell:.4g}" if isinstance(cell, float) else str(cell)).mask(cells.isna(), "")
-    blocks: list[Block] = [Table(text.to_numpy().tolist(), list(text.columns))]
+    blocks: list[Block] = [f"Warning: {names}: {words}" for names, words in warnings[:_FIRST]]
+    if len(warnings) > _FIRST:
+        blocks.append(f"Warning: {len(warnings) - _FIRST:,} more warnings are in the notes below.")
+    blocks.append(Table(text.to_numpy().tolist(), list(text.columns)))
     for name in long:
         groups = table[table[name] != ""].groupby(name, sort=False)[label].unique()
         doubtful = set(table.attrs.get("doubtful", ()))
@@ -38,14 +44,14 @@ def _text(title: str, table: Any, label: str) -> str:
     return Summary(title, blocks).text()
 
 # %% ../../nbs/cli/07_studies.ipynb #0b5b1687
-def _tell_by_series(warnings: Iterable[tuple[str, str]]) -> None:
+def _grouped(warnings: Iterable[tuple[str, str]]) -> list[tuple[str, str]]:
+    """Each distinct warning, after the names of the series that have it."""
     from goffda_nb.core._summary import listed
 
     names: dict[str, list[str]] = {}
     for name, text in warnings:
         names.setdefault(text, []).append(name)
-    for text, concerned in names.items():
-        tell(f"warning: {listed(concerned, 3)}: {text}")
+    return [(listed(concerned, 3), text) for text, concerned in names.items()]
 
 
 def _screen(arguments: argparse.Namespace) -> None:
@@ -64,12 +70,13 @@ def _screen(arguments: argparse.Namespace) -> None:
     tested = table["pvalue"].count()
     if not tested:
         raise ValueError(f"No series could be tested. {table['name'][0]}: {table['error'][0]}")
-    _tell_by_series(table.attrs["warnings"])
+    for names, text in (warnings := _grouped(table.attrs["warnings"])):
+        tell(f"warning: {names}: {text}")
     counts = f"{table['reject'].sum()} of {tested} {'pairs' if arguments.pairs else 'series'} "
     counts += f"{'revert' if test == 'reversion' else 'rejected'}, allowing for false discoveries"
     if undecided := tested - table["reject"].count():
         counts += f"; no verdict on {undecided}, for want of resamples"
-    print(_text(f"{test}: {counts} (seed {table.attrs['seed']})", table.drop(columns="seed"), "name"))
+    print(_text(f"{test}: {counts} (seed {table.attrs['seed']})", table.drop(columns="seed"), "name", warnings))
     if failure := f"{table.attrs['stopped']} {table.attrs['unwritten']}".strip():
         raise OSError(failure)
 

@@ -13,8 +13,9 @@ import io
 import os
 import re
 import stat
+import struct
 import sys
-from collections.abc import Collection, Iterable, Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any, BinaryIO, Literal, TypeAlias
@@ -28,11 +29,10 @@ Kind: TypeAlias = Literal["result", "report", "plot", "table", "checkpoint"]
 
 @dataclass(frozen=True)
 class Output:
-    """A file to write, or none if `path` is None. An earlier table of the same sort has `columns` in its header."""
+    """A file to write, or none if `path` is None."""
 
     path: FileName | None
     kind: Kind
-    columns: Collection[str] = ()
 
 # %% ../../nbs/core/06_writing.ipynb #153484b2
 def file_identity(path: FileName) -> object:
@@ -54,32 +54,45 @@ def printable(text: str) -> str:
 # %% ../../nbs/core/06_writing.ipynb #96d06983
 CREDIT = "Made with goffda_nb"
 _OPENS_WITH = rb'[\s\[]*\{\s*"format":\s*"goffda_nb\.%s"'
+_HEADERS = [
+    rb'"name",("\w+",)*"pvalue","adjusted_pvalue","reject",("\w+",)*"error"(,"\w+")*',  # screen
+    rb"scenario,hypothesis,n,(procedure,pvalue,paper|points,procedure,replicates,failed,rate,[a-z,]+,error)",  # reproduce
+    rb'("\w+",){1,2}"step","mean","lower","upper"(,"\w+_lower","\w+_upper")+',  # forecast
+    rb'"method","kind","rmse","mae","ratio"(,"\w+")+',  # forecast --backtest
+    rb'"step","[^"]+ ahead","mean"(,"q[\d.]+"|,"median")+',  # model
+]
+
+
+def _old_plot(width: float, height: float) -> bytes:
+    """The pattern of a figure of this size in inches, in any format, with 120 dots an inch if it is a bitmap."""
+    dots, points = (round(120 * width), round(120 * height)), (72 * width, 72 * height)
+    return b"|".join(
+        [
+            rb"\x89PNG.{12}%s.*Matplotlib.*pHYs\0\0\x12\x74" % re.escape(struct.pack(">II", *dots)),
+            rb"\xff\xd8.{4}JFIF.{3}\x01\0\x78\0\x78.{,200}\xff\xc0...%s" % re.escape(struct.pack(">HH", *dots[::-1])),
+            rb"%%PDF(?=.*/MediaBox \[ 0 0 %g %g \]).*Matplotlib" % points,
+            rb'<\?xml.{,400} width="%gpt" height="%gpt".*Matplotlib' % points,
+        ]
+    )
+
+
 _MARKS: list[tuple[Kind, bytes]] = [
     ("checkpoint", _OPENS_WITH % b"study"),
     ("result", _OPENS_WITH % b"result"),
+    ("table", rb"(%s)\r?\n" % b"|".join(_HEADERS)),
     ("report", rb"(?i:<!DOCTYPE html>).*" + CREDIT.encode()),
     ("plot", rb"(\x89PNG|\xff\xd8|%PDF|<\?xml).*" + CREDIT.encode()),
-    ("plot", rb"\x89PNG.{14}(\x05\xa0|\x0b\x40).*Matplotlib.*pHYs\0\0\x12\x74"),
-    ("plot", rb"\xff\xd8.{4}JFIF.{3}\x01\0\x78\0\x78.{,200}\xff\xc0.{5}(\x05\xa0|\x0b\x40)"),
-    ("plot", rb"%PDF(?=.*/MediaBox \[ 0 0 (864|1728) ).*Matplotlib"),
-    ("plot", rb'<\?xml.{,400} width="(864|1728)pt".*Matplotlib'),
-]
-_HEADERS = [
-    {"name", "pvalue", "adjusted_pvalue", "reject", "error"},  # screen
-    {"scenario", "hypothesis", "n", "procedure"},  # reproduce
+    ("plot", b"|".join([_old_plot(12, 7.2), _old_plot(12, 12.7), _old_plot(24, 12.7)])),
 ]
 _END = 2**16
 
 
-def own_kind(path: FileName, columns: Collection[str] = ()) -> Kind | None:
+def own_kind(path: FileName) -> Kind | None:
     """The kind of output that the file at `path` is, or None if we did not write it."""
     with open(path, "rb") as file:
         ends = file.read(_END)
         file.seek(max(len(ends), os.fstat(file.fileno()).st_size - _END))
         ends += file.read(_END)
-    header = set(re.split(r"[\r\n]", ends.decode("utf-8-sig", "replace"), maxsplit=1)[0].replace('"', "").split(","))
-    if any(names and header.issuperset(names) for names in [*_HEADERS, columns]):
-        return "table"
     return next((kind for kind, mark in _MARKS if re.match(mark, ends, re.DOTALL)), None)
 
 # %% ../../nbs/core/06_writing.ipynb #9b38071e
@@ -123,7 +136,7 @@ def _obstacle(name: str, output: Output) -> str:
         found = target.stat()
         if not (found.st_mode & 0o222 and os.access(target, os.W_OK)):
             return "it is read-only. Name another file"
-        kind = own_kind(target, output.columns) if found.st_size else output.kind
+        kind = own_kind(target) if found.st_size else output.kind
         if kind is None:
             return (
                 "it exists, and is not an earlier output of goffda_nb, so it was left alone. "
