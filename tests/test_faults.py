@@ -17,7 +17,8 @@ import itertools, resource, goffda_nb as gof
 from goffda_nb.cli._main import main
 
 study = gof.simulate_arh, gof.arh_test
-gof.power_study, gof.reproduce
+gof.power_study, gof.reproduce, gof.check_ou
+fitted = gof.ARH().fit(curves := gof.simulate_arh(30, 6, rng=0))
 held = int(open("/proc/self/statm").read().split()[0]) * resource.getpagesize()
 resource.setrlimit(resource.RLIMIT_AS, (held + 2**29, held + 2**29))
 resource.setrlimit(resource.RLIMIT_CPU, (60, 60))
@@ -28,6 +29,8 @@ for call in [
     lambda: gof.power_study(*study, {"n": itertools.repeat(30)}),
     lambda: gof.power_study(*study, {"n": [30], "n_resamples": [10**12]}),
     lambda: gof.reproduce("ou-size", n_resamples=10**12),
+    lambda: gof.check_ou(curves, n_resamples=10**12),
+    lambda: fitted.forecast(10**9),
     lambda: gof.simulate_arh(10**10),
     lambda: gof.simulate_arh(10, 10**5, kernels=[0.5]),
 ]:
@@ -42,8 +45,8 @@ assert main(["reproduce", "arh", "--replicates", "1000000000"]) == 2
 def test_a_study_that_is_too_large_is_refused_under_a_cap_on_memory_and_time():
     run = subprocess.run([sys.executable, "-c", TOO_LARGE], capture_output=True, text=True, check=True)
     refusals = (run.stdout + run.stderr).splitlines()
-    assert len(refusals) == 9
-    assert all("over the limit" in line or "from 1 to 10,000,000" in line for line in refusals)
+    assert len(refusals) == 11
+    assert all("over the limit" in line or "whole number from 1 to" in line for line in refusals)
 
 
 def test_a_damaged_cache_is_compiled_again_and_mended(tmp_path):
@@ -104,14 +107,21 @@ gof.power_study(slow, lambda x: x, [{}], n_jobs=2)
     wait_until(lambda: not any(map(is_running, os.listdir(tmp_path))))
 
 
-def test_sigterm_to_the_command_keeps_the_checkpoint(tmp_path):
+def as_in_a_terminal():
+    signal.signal(signal.SIGINT, signal.SIG_DFL)  # a job in the background ignores it
+    os.setsid()
+
+
+@pytest.mark.parametrize(("stop", "jobs", "code"), [(signal.SIGTERM, 1, 143), (signal.SIGINT, 2, 130)])
+def test_a_signal_to_the_command_keeps_the_checkpoint(stop, jobs, code, tmp_path):
     path = tmp_path / "study.json"
-    flags = f"reproduce arh --scenario arh1 --n 30 --replicates 100000 --resamples 19 --jobs 1 --checkpoint {path}"
+    flags = f"reproduce arh --scenario arh1 --n 30 --replicates 100000 --resamples 19 --jobs {jobs}"
     program = Path(sys.executable).with_name("goffda-nb")
-    with subprocess.Popen([program, *flags.split()], stderr=subprocess.PIPE, text=True) as command:
+    words = [program, *flags.split(), "--checkpoint", path]
+    with subprocess.Popen(words, stderr=subprocess.PIPE, text=True, preexec_fn=as_in_a_terminal) as command:
         try:
             wait_until(lambda: path.exists() and json.loads(path.read_text())["done"])
         finally:
-            command.send_signal(signal.SIGTERM)
-        assert (command.wait(60), command.stderr.read()) == (143, "goffda-nb: stopped\n")
+            os.killpg(command.pid, stop)  # Ctrl-C reaches the workers too
+        assert (command.wait(60), command.stderr.read()) == (code, "goffda-nb: stopped\n")
     assert os.listdir(tmp_path) == ["study.json"] and json.loads(path.read_text())["done"]

@@ -76,6 +76,9 @@ LONG = {
     "an unknown heading, offset stamps": long("wer", later="30min"),
     "an unknown heading, offset blocks": long("wer", later="7min", by_time=False),
     "an unknown heading, one after the other": long("wer", later="4D", second=B * 3),
+    "a compound heading, one after the other": long("BiddingZone", later="4D"),
+    "a heading that could place a value": long("Settlement Point", later="30min"),
+    "numbers that are not whole": long("depth_m", (0.5, 2.5)),
     "numbered stations": long("station_id", (101, 205), later="4D"),
     "numbered, an unknown heading": long("store", (1, 2)),
     "numbered blocks, an unknown heading": long("store", (1, 2), by_time=False),
@@ -119,6 +122,27 @@ def test_a_long_table_with_no_header_or_no_times_or_merged_cells():
         assert_array_equal(gof.read_series(data, where={key: "BBB"}), B)
 
 
+def test_blocks_at_one_level_under_an_unknown_heading_get_a_warning():
+    data = csv(long("pozo", later="4D"))
+    with pytest.warns(UserWarning, match="'pozo' is AAA, BBB, and were read as one series"):
+        assert_array_equal(gof.read_series(data), np.r_[A, B])
+    assert_array_equal(gof.read_series(data, where={"pozo": "*"}), np.r_[A, B])
+    assert_array_equal(gof.read_series(data, where={"pozo": "BBB"}), B)
+
+
+def test_numbers_that_take_turns_name_series_when_the_column_is_given():
+    with pytest.raises(gof.InputError, match="'pozo' has 17, 40"):
+        gof.read_series(csv(long("pozo", (17, 40), later="30min")), column="value")
+
+
+def test_a_label_that_was_typed_another_way_is_not_left_out_in_silence():
+    frame = long().reset_index(drop=True)
+    frame.loc[4, "ticker"] = "aaa."
+    with pytest.warns(UserWarning, match="Left out the rows where 'ticker' is 'aaa.'"):
+        assert len(gof.read_series(csv(frame), where={"ticker": "AAA"})) == 95
+    assert_array_equal(gof.read_series(csv(frame), where={"ticker": ["AAA", "aaa."]}), A)
+
+
 def test_two_columns_may_name_a_series_together():
     data = csv(pd.concat([long("land").assign(what="gas"), long("land").assign(what="oil", value=7.5)]))
     with pytest.raises(gof.InputError, match="'what' has gas, oil"):
@@ -150,6 +174,8 @@ FLAGS = {
     "status": np.where(np.arange(96) < 80, "final", "provisional"),
     "move": np.where(np.diff(A, prepend=0) > 0, "up", "down"),
     "regime": np.where(np.median(A) < A, "high", "low"),
+    "tz_cd": np.where(np.arange(96) < 40, "EST", "EDT"),
+    "QualityIndicator": np.where(np.arange(96) < 70, "A", "P"),
     "shift": np.resize(["a", "b"], 96),
     "symbol": "AAA",
     "id": np.arange(96) * 7 + 1000,
@@ -171,7 +197,7 @@ def test_the_side_of_a_trade_and_the_period_of_a_day_name_no_series():
         len(gof.read_series(csv({"time": times, "side": rng.choice(["buy", "sell"], 2000), "price": walk(2000)})))
         == 2000
     )
-    data = csv({"date": HOURS.date, "period": HOURS.hour + 1, "price": A})
+    data = csv({"date": HOURS.date, "SettlementPeriod": HOURS.hour + 1, "price": A})
     assert_array_equal(gof.read_curves(data, points=24).values.ravel(), A)
 
 
@@ -257,6 +283,8 @@ HEADINGS = {
     "DGS3MO,DGS6MO,DGS1,DGS2,DGS10": YEARS,
     "3m,6m,1y,2y,10y": YEARS,
     "M3,M6,Y1,Y2,Y10": YEARS,
+    "3 meses,6 meses,1 año,2 años,10 años": YEARS,
+    "3个月,6个月,1年,2年,10年": YEARS,
     "X3.Mo,X6.Mo,X1.Yr,X2.Yr,X10.Yr": YEARS,
     "BC_3MONTH,BC_6MONTH,BC_1YEAR,BC_2YEAR,BC_10YEAR": YEARS,
     "3-month yield,6-month yield,1-year yield,2-year yield,10-year yield": YEARS,
@@ -288,6 +316,14 @@ def test_no_column_of_numbers_is_left_out_in_silence():
     frame.iloc[:-1, 1] = np.nan
     with pytest.warns(UserWarning, match="almost empty '4 Mo'"):
         assert gof.read_curves(frame.iloc[:, :6].to_csv().encode()).shape == (60, 5)
+
+
+@pytest.mark.parametrize("heading", ["{} ms", "z_{}cm"])
+def test_a_heading_may_be_negative(heading):
+    frame = pd.DataFrame(walk(60, 5), DAYS.rename("Date"), [heading.format(k) for k in (-20, -10, 0, 10, 40)])
+    curves = gof.read_curves(frame.to_csv().encode())
+    assert_array_equal(curves, frame)
+    assert curves.axis.values.tolist() == [-20, -10, 0, 10, 40]
 
 
 def test_moving_averages_beside_a_close_are_no_curve():
@@ -386,6 +422,18 @@ def test_elapsed_time_in_a_file(kind):
 def test_large_elapsed_times_are_no_dates(heading, start):
     assert isinstance(gof.read_series(csv({heading: start + STEPS, "V": A})).index, pd.TimedeltaIndex)
     assert gof.read_series(csv({"time (s)": HOURS.as_unit("s").asi8, "V": A})).index[0].year == 2024
+
+
+@pytest.mark.parametrize("spelling", ["{m:02}:{s:05.2f}", "{m}:{s:06.3f}", "{t:g} sec", "{t:g}s"])
+def test_a_stopwatch_and_a_unit_in_each_cell(spelling):
+    seconds = np.arange(96) * 2.5
+    series = gof.read_series(csv({"Time": [spelling.format(m=int(t // 60), s=t % 60, t=t) for t in seconds], "x": A}))
+    assert_array_equal(series.index.total_seconds(), seconds)
+
+
+def test_the_refusal_of_times_that_start_again_gives_the_cure():
+    with pytest.warns(UserWarning, match="starts again"), pytest.raises(gof.InputError, match="points=24"):
+        gof.read_curves(csv({"time_ms": np.arange(96) % 24, "x": A}))
 
 
 def test_a_time_with_no_unit_waits_for_one():
@@ -591,6 +639,14 @@ def test_json_in_any_arrangement(kind):
     series = gof.read_series(json.dumps(DOCUMENTS[kind], indent=len(kind) % 2 or None).encode())
     assert_array_equal(series, A)
     assert_array_equal(series.index.tz_localize(None), HOURS)
+
+
+def test_a_short_column_in_json_is_not_replaced_by_its_neighbour():
+    document = {"time": list(map(str, HOURS)), "open": B.tolist(), "close": A.tolist()[:-1]}
+    with pytest.raises(gof.InputError, match="'close' has 95 values and another has 96"):
+        gof.read_series(json.dumps(document).encode())
+    with pytest.raises(gof.InputError, match="no rows of data"):
+        gof.read_series(b'{"columns": ["time", "close"], "data": []}')
 
 
 def test_json_lines_bare_lists_and_a_table_for_each_ticker():

@@ -1,9 +1,11 @@
 """A known table, written in a random layout and dialect, comes back as it was or is refused. It is never misread."""
 
+import contextlib
 import csv
 import gzip
 import io
 import json
+from random import Random
 
 import numpy as np
 import pandas as pd
@@ -13,6 +15,7 @@ from hypothesis import strategies as st
 from numpy.testing import assert_allclose
 
 import goffda_nb as gof
+from goffda_nb.core._notes import notes_only
 
 pytestmark = pytest.mark.filterwarnings("error::UserWarning")
 
@@ -98,3 +101,22 @@ def test_a_table_comes_back_or_is_refused(random, seed):
         assert any(cure in str(error) for cure in ("dayfirst=True", "several series"))  # the only doubts there are
     else:
         assert_allclose(curves.values, values, rtol=1e-14)
+
+
+SLIPS = [b'"', b",", b";", b"\n", b" ", b"-", b":", b".", b"e99", b"{", b"]", b"null", b"9" * 30, b"\xff", b" ms", b"Y"]
+
+
+def damaged(random, data):
+    data = bytearray(gzip.decompress(data) if data.startswith(b"\x1f\x8b") else data)
+    for _ in range(random.choice([1, 2, 8])):
+        at = random.randrange(min(len(data), random.choice([60, 300, 10**6])) or 1)
+        data[at : at + random.choice([0, 1, 1, 20])] = random.choice([b"", *SLIPS])
+    return bytes(data[: random.choice([None, None, None, random.randrange(400)])])
+
+
+@pytest.mark.parametrize("seed", range(60))
+def test_a_damaged_table_of_any_layout_raises_nothing_but_an_input_error(seed):
+    random = Random(seed)
+    data, options, _ = written(lambda *choices: random.choice(choices), seed)
+    with contextlib.suppress(gof.InputError), notes_only():
+        assert np.isfinite(gof.read_curves(damaged(random, data), **options).values).all()

@@ -25,8 +25,8 @@ STUDY = "reproduce arh --scenario arh1 --n 30 --replicates 1 --resamples 19 --jo
 def folder(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     monkeypatch.setenv("HOME", str(tmp_path))
-    for name in "a.csv", "b.csv":
-        SERIES.to_csv(name)
+    SERIES.to_csv("a.csv")
+    (SERIES**2).to_csv("b.csv")
     return tmp_path
 
 
@@ -103,7 +103,7 @@ def test_a_rerun_replaces_its_output_and_keeps_the_permissions(command):
 
 
 def test_the_table_of_any_command_replaces_that_of_another():
-    Path("bare.csv").write_text(SERIES.to_csv(index=False))
+    SERIES.to_csv("bare.csv", index=False)
     for command in [
         "forecast a.csv",
         "forecast bare.csv --points 6",

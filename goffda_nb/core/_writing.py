@@ -56,7 +56,7 @@ CREDIT = "Made with goffda_nb"
 _OPENS_WITH = rb'[\s\[]*\{\s*"format":\s*"goffda_nb\.%s"'
 _HEADERS = [
     rb'"name",("\w+",)*"pvalue","adjusted_pvalue","reject",("\w+",)*"error"(,"\w+")*',  # screen
-    rb"scenario,hypothesis,n,(procedure,pvalue,paper|points,procedure,replicates,failed,rate,[a-z,]+,error)",  # reproduce
+    rb"scenario,hypothesis,n,(procedure,pvalue,paper|points,procedure,replicates,failed,[a-z,]+,error)",  # reproduce
     rb'("\w+",){1,2}"step","mean","lower","upper"(,"\w+_lower","\w+_upper")+',  # forecast
     rb'"method","kind","rmse","mae","ratio"(,"\w+")+',  # forecast --backtest
     rb'"step","[^"]+ ahead","mean"(,"q[\d.]+"|,"median")+',  # model

@@ -15,7 +15,7 @@ import numpy as np
 import pandas as pd
 
 from ..core._memory import check_count
-from ..core._notes import warn
+from ..core._notes import find_note, warn
 from ..core._summary import counted, listed
 from ..core._validation import Array, InputError, check_int, check_real
 from ..core._writing import printable
@@ -328,6 +328,8 @@ def cut_series(
     elif timed:
         ends_day = bool(attrs.get("ends_day"))
         curves = _by_period(pd.Series(values, index), ends_day, span, day_start, zone, step, max_missing, notes)
+    elif restarts := find_note(notes, "time_restarts"):
+        raise InputError(restarts.as_info())
     else:
         raise InputError(
             "The series has no timestamps. Say how many values make a curve with points= (--points). When reading a "

@@ -86,6 +86,8 @@ def coarser_step(
         )
         return np.flatnonzero(first), marks[first], common
     when, text = _change(wall, differs, stretch, (fine, coarse), dated)
+    if len(steps) > 2:
+        text = f"The step changes {'on' if dated else 'at'} {when}, and ranges from {spell(fine)} to {spell(coarse)}."
     if (coarse != own and cover[coarse] < sum(cover.values()) / 20) or fine <= period / 2 < common:
         warn(notes, "step_change", f"{text} Kept the finer step, at which the coarse part has gaps or repeats.", when)
         return None

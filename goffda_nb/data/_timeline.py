@@ -93,7 +93,7 @@ def _distinct(index: pd.Index, values: Array, lenient: bool, ticks: bool, notes:
             raise InputError(
                 f"{count:,} of {len(values):,} rows repeat a timestamp with another value. If the table holds several "
                 "series, keep one. If the time of day is in another column, name both in time_column=. To keep the "
-                "last value at each time, pass step=."
+                "last value at each time, pass step=. To cut by position, pass points=."
             )
         else:
             warn(notes, "repeated_times", f"{text} The first is at {index[conflicts][0]}.")

@@ -101,6 +101,13 @@ def _names(paths: list[tuple[str, ...]]) -> list[str]:
 def _side_by_side(columns: dict[tuple[str, ...], pd.Series]) -> pd.DataFrame:
     longest = max(columns.values(), key=len)
     if isinstance(longest.index, pd.RangeIndex):
+        parents = {path[:-1] for path, each in columns.items() if len(each) == len(longest)}
+        for path, each in columns.items():
+            if path[:-1] in parents and len(longest) / 2 < len(each) < len(longest):
+                raise InputError(
+                    f"The JSON's column {' '.join(path)!r} has {len(each):,} values and another has {len(longest):,}, "
+                    "so they cannot be matched. Write null where a value is missing."
+                )
         kept = {path: each.reset_index(drop=True) for path, each in columns.items() if len(each) == len(longest)}
     else:
         kept = {path: each for path, each in columns.items() if not isinstance(each.index, pd.RangeIndex)}
@@ -114,7 +121,7 @@ def _table(document: Any) -> pd.DataFrame:
     parts = list(_parts(document, (), []))
     tables = [(path, part) for path, part in parts if part.ndim == 2 and part.size]
     columns = {path: part for path, part in parts if part.ndim == 1}
-    if not tables and not columns:
+    if not tables and not any(re.search(r"\d", str(cell)) for column in columns.values() for cell in column):
         raise InputError(f"The JSON has no rows of data. It says: {json.dumps(document)[:200]}")
     table = max((table for _, table in tables), key=lambda table: table.size, default=pd.DataFrame())
     if max(map(len, columns.values()), default=0) > max(table.shape):

@@ -121,12 +121,48 @@ def reproduce(
     scheduler: Any = None,
     rng: Seed = 0,
 ) -> pd.DataFrame:
-    """Rerun a table: the paper's "arh", "ou-size", "ou-power" or "fx", or our "stress", "order", "kappa", "forecast",
-    "calibration" or "projections".
+    """Rerun one of the paper's tables, or one of ours.
 
-    There is a row for each scenario, hypothesis, sample size and procedure, with the `paper`'s figure where it has
-    one. `n` and `scenarios` replace the table's own. `calibration="full"` runs the whole OU bootstrap in each
-    replicate, and "grid" shares it between replicates. The rest are the options of `power_study`.
+    Parameters
+    ----------
+    table : str
+        The paper's "arh", "ou-size", "ou-power" or "fx", or our "stress", "order", "kappa", "forecast", "calibration"
+        or "projections".
+    n : list of int, optional
+        Numbers of curves, each at least 20, in place of the table's own.
+    scenarios : list of str, optional
+        Some of the table's scenarios. The paper's simulations take any name from `list_scenarios`, and "fx" takes
+        currency pairs.
+    replicates : int, default 300
+        The number of simulated samples behind each row.
+    n_resamples : int, default 999
+        The number of resamples in each test.
+    calibration : {"grid", "full"}, default "grid"
+        "full" runs the whole OU bootstrap in each replicate. "grid" shares it between replicates, and is quicker.
+    checkpoint : path, optional
+        A file in which progress is saved, and from which a stopped run resumes.
+    n_jobs : int, default -1
+        The number of local processes; -1 is one per core. It does not change the numbers.
+    scheduler : str or distributed.Client, optional
+        A Dask cluster to run on.
+    rng : int or Generator, default 0
+        The seed.
+
+    Returns
+    -------
+    DataFrame
+        A row for each `scenario`, `hypothesis`, `n` and `procedure`, with the `rate`, its 95% interval from `lower`
+        to `upper`, and the `paper`'s figure where it has one. "fx" has a `pvalue` in place of the rate.
+
+    Notes
+    -----
+    A whole table is a long run. `load_reproduction` gives the rows that ship with the package.
+
+    Examples
+    --------
+    >>> rows = gof.reproduce("arh", scenarios=["arh1"], n=[30], replicates=2, n_resamples=99, n_jobs=1)
+    >>> sorted(set(rows["hypothesis"]))
+    ['ARH(0)', 'ARH(1)']
     """
     check_choice("table", table, TABLES)
     check_choice("calibration", calibration, ("grid", "full"))
@@ -150,7 +186,23 @@ def reproduce(
 
 
 def load_reproduction(table: str) -> pd.DataFrame:
-    """The rows of `reproduce(table)` that ship with the package. docs/evidence.md gives the commands that made them."""
+    """The rows of a table that ship with the package, as `reproduce` computed them.
+
+    Parameters
+    ----------
+    table : str
+        Any name that `reproduce` takes, such as "arh", "ou-power" or "fx".
+
+    Returns
+    -------
+    DataFrame
+        With the columns of `reproduce`. docs/evidence.md gives the commands that made the rows.
+
+    Examples
+    --------
+    >>> sorted(set(gof.load_reproduction("fx")["scenario"]))
+    ['EURGBP', 'EURUSD', 'GBPUSD']
+    """
     check_choice("table", table, TABLES)
     parts = [pd.read_csv(path) for path in sorted(_FOLDER.glob(f"{table}*.csv"), reverse=True)]
     return pd.concat(parts, ignore_index=True)

@@ -113,13 +113,46 @@ _SCENARIOS = _PAPER | _STRESS
 
 
 def list_scenarios() -> pd.DataFrame:
-    """The names that `simulate_scenario` takes, each with a description and whether it is in the paper."""
+    """The models that `simulate_scenario` and `reproduce` know by name.
+
+    Returns
+    -------
+    DataFrame
+        Indexed by name, with a `description`, and `in_paper` for those that the paper simulates.
+
+    Examples
+    --------
+    >>> gof.list_scenarios().loc["arh1"].tolist()[0]
+    'ARH(1), parabolic kernel'
+    """
     rows = [(name, description, name in _PAPER) for name, (description, _) in _SCENARIOS.items()]
     return pd.DataFrame(rows, columns=["scenario", "description", "in_paper"]).set_index("scenario")
 
 
 def simulate_scenario(scenario: str, n: int, points: int = 101, *, rng: Seed = None) -> Curves:
-    """Simulate `n` curves of a named scenario, such as "arh2" or "ckls-s1"."""
+    """Simulate one of the paper's models, or one of our harder ones, by name.
+
+    Parameters
+    ----------
+    scenario : str
+        A name from `list_scenarios`, such as "arh2" or "ckls-s1".
+    n : int
+        The number of curves.
+    points : int, default 101
+        The number of points in each.
+    rng : int or Generator, optional
+        The seed.
+
+    Returns
+    -------
+    Curves
+        In time order. Those of a diffusion are consecutive pieces of one path.
+
+    Examples
+    --------
+    >>> gof.simulate_scenario("ou-0.5", 20, 12, rng=0).shape
+    (20, 12)
+    """
     if str(scenario).lower() not in _SCENARIOS:
         raise InputError(f"There is no scenario {scenario!r}. The names are {', '.join(_SCENARIOS)}.")
     return _SCENARIOS[scenario.lower()][1](n, points, rng=rng)
