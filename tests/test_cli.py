@@ -25,7 +25,9 @@ def file(tmp_path):
 
 def test_json_equals_the_library(file, capsys):
     assert main(["arh", file, "--order", "2", "--seed", "4", "--json"]) == 0
-    assert json.loads(capsys.readouterr().out) == gof.arh_test(gof.read_curves(file), 2, rng=4).to_dict()
+    expected = gof.arh_test(gof.read_curves(file), 2, statistic="both", rng=4)
+    assert json.loads(capsys.readouterr().out) == expected.to_dict()
+    assert expected.pvalue == gof.arh_test(gof.read_curves(file), 2, rng=4).pvalue
 
 
 @pytest.mark.parametrize("command", ["ou", "arh", "order"])

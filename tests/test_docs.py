@@ -15,14 +15,14 @@ ROOT = Path(__file__).parent.parent
 CHAPTERS = [path for path in sorted(ROOT.glob("nbs/*/*.ipynb")) if path.parent.name != "tutorials"]
 
 
-@pytest.mark.parametrize("name", [name for name in gof.__all__ if ">>>" in getattr(gof, name).__doc__])
+@pytest.mark.parametrize("name", gof.__all__)
 def test_a_docstring_example_runs(name, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     names = {"gof": gof, "np": np, "pd": pd}
     example = doctest.DocTestParser().get_doctest(getattr(gof, name).__doc__, names, name, None, 0)
-    failed, _ = doctest.DocTestRunner(optionflags=doctest.ELLIPSIS | doctest.NORMALIZE_WHITESPACE).run(example)
+    failed, tried = doctest.DocTestRunner(optionflags=doctest.ELLIPSIS | doctest.NORMALIZE_WHITESPACE).run(example)
     plt.close("all")
-    assert not failed
+    assert tried and not failed
 
 
 def outputs(path):
@@ -35,3 +35,8 @@ def test_saved_pictures_are_small_and_no_output_is_an_error():
     for name, output in saved:
         assert output["output_type"] != "error" and output.get("name") != "stderr", name
         assert len("".join(output.get("data", {}).get("image/png", ""))) * 3 / 4 < 50_000, name
+
+
+def test_each_chapter_on_statistics_shows_a_result():
+    chapters = [path for path in CHAPTERS if path.parent.name in ("models", "inference", "diffusions", "forecasting")]
+    assert chapters and not [path.name for path in chapters if not outputs(path)]

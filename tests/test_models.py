@@ -145,7 +145,7 @@ def test_a_fit_says_where_it_misleads():
     noise = np.random.default_rng(0).normal(size=2000)
     cases = {
         "lagged_half_life": (signal.lfilter([1], np.convolve([1, -0.99], [1, 0.9]), noise), {"serial": 1}),
-        "few_half_lives": (np.sin(np.arange(2000) / 300) + 0.003 * noise.cumsum(), {}),
+        "few_half_lives": (np.sin(np.arange(2000) / 300) + 0.02 * noise, {}),
     }
     for kind, (values, more) in cases.items():
         assert kind in [note.kind for note in gof.fit_model(values, {"reversion": True} | more).notes]

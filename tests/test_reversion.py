@@ -252,3 +252,21 @@ def test_screen_takes_every_series_of_a_table(form, tmp_path):
     pairs = gof.screen(data, pairs=True, n_jobs=1, rng=0)
     assert pairs["name"][pairs["reject"]].tolist() == ["a ~ b"] and len(pairs) == 3
     assert pairs["hedge_ratio"][0] == pytest.approx(2, abs=0.05)
+
+
+def test_a_stale_stretch_is_named_and_rounding_is_not():
+    stale = VALUES.copy()
+    stale[400:600] = stale[400]
+    (note,) = [note for note in gof.fit_ou(pd.Series(stale, DAYS)).notes if note.kind == "stale"]
+    assert note.severity == "warning" and str(DAYS[400].date()) in note
+    for seed in range(20):
+        ticks = np.round(noisy_path("Gaussian", 10, 1000, RNG(seed)) / 3)
+        assert "stale" not in [note.kind for note in gof.fit_ou(ticks).notes]
+
+
+def test_curves_over_maturities_are_no_path(tmp_path):
+    yields = pd.DataFrame(np.add.outer(WALK, range(5)), DAYS, ["3M", "1Y", "2Y", "5Y", "10Y"])
+    yields.to_csv(tmp_path / "yields.csv", index_label="date")
+    curves = gof.read_curves(tmp_path / "yields.csv")
+    assert gof.fit_ou(curves).notes[0].kind == gof.fit_model(curves, "ou").notes[0].kind == "not_a_path"
+    assert "not_a_path" not in [note.kind for note in curves.notes]

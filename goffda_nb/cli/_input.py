@@ -49,9 +49,13 @@ _CUTTING: dict[str, dict[str, Any]] = {
 }
 
 # %% ../../nbs/cli/02_input.ipynb #022bef6e
-def add_input_flags(parser: argparse.ArgumentParser) -> None:
-    """Add a flag for each option of `read_curves`."""
-    for title, flags in [("reading the file", _READING), ("cutting it into curves", _CUTTING)]:
+def add_input_flags(parser: argparse.ArgumentParser, *, cut: bool = True) -> None:
+    """Add a flag for each option of `read_curves`, or for those that apply to a series that is not `cut`."""
+    groups = {"reading the file": _READING, "cutting it into curves": _CUTTING}
+    if not cut:
+        flags = _READING | {name: _CUTTING[name] for name in ("tz", "log")}
+        groups = {"reading the files": {name: flags[name] for name in flags if name != "wide"}}
+    for title, flags in groups.items():
         group = parser.add_argument_group(title)
         for name, settings in flags.items():
             group.add_argument("--" + name.replace("_", "-"), **settings)
@@ -65,7 +69,7 @@ def add_input_flags(parser: argparse.ArgumentParser) -> None:
 
 def input_options(arguments: argparse.Namespace) -> dict[str, Any]:
     """The options for `read_curves` that were given."""
-    return {name: value for name in _READING | _CUTTING if (value := getattr(arguments, name)) is not None}
+    return {name: value for name in _READING | _CUTTING if (value := getattr(arguments, name, None)) is not None}
 
 # %% ../../nbs/cli/02_input.ipynb #9ff186e8
 def _ends(curves: Any, row: int) -> str:

@@ -10,21 +10,30 @@ import argparse
 import atexit
 import contextlib
 import gc
-import importlib
 import io
 import os
-import pkgutil
 import signal
 import sys
 import threading
 import warnings
 from collections.abc import Iterator, Sequence
-from importlib.metadata import version
 from typing import NoReturn
 
-from .. import cli
+from . import _forecast, _input, _lab, _model, _spread, _studies, _tests
 from ._output import tell
 from ..core._notes import notes_only
+
+_REGISTERS = (  # in the order of --help
+    _tests.register_demo,
+    _input.register,
+    _tests.register_ou,
+    _spread.register,
+    _model.register,
+    _forecast.register,
+    _tests.register_arh,
+    _studies.register,
+    _lab.register,
+)
 
 
 class _Parser(argparse.ArgumentParser):
@@ -32,14 +41,29 @@ class _Parser(argparse.ArgumentParser):
         raise ValueError(f"{message}. See {self.prog} --help.")
 
 
+class _Version(argparse.Action):
+    def __call__(self, parser: argparse.ArgumentParser, *_: object) -> NoReturn:
+        from importlib.metadata import version  # slow to import
+
+        print("goffda-nb", version("goffda_nb"))
+        parser.exit()
+
+
 def _parser() -> argparse.ArgumentParser:
-    parser = _Parser(prog="goffda-nb", description="Goodness-of-fit tests for high-frequency series, cut into curves.")
-    parser.add_argument("--version", action="version", version=f"goffda-nb {version('goffda_nb')}")
+    purpose = "Does a series revert, and how fast? Is it an OU process, what fits if not, and what comes next?"
+    parser = _Parser(prog="goffda-nb", description=purpose)
+    parser.add_argument("--version", action=_Version, nargs=0, help="show the release and exit")
     commands = parser.add_subparsers(title="commands", metavar="COMMAND", required=True)
-    for module in pkgutil.iter_modules(cli.__path__):
-        if register := getattr(importlib.import_module(f"goffda_nb.cli.{module.name}"), "register", None):
-            register(commands)
+    for register in _REGISTERS:
+        register(commands)
     return parser
+
+
+def _say_reading(arguments: argparse.Namespace) -> None:
+    """Show a sign of life on a terminal, before the slow imports."""
+    files = [arguments.file] if "file" in arguments else getattr(arguments, "files", ())
+    if files and sys.stderr and sys.stderr.isatty():
+        tell(f"reading {files[0]}" + f" and {len(files) - 1:,} more" * (len(files) > 1))
 
 # %% ../../nbs/cli/09_main.ipynb #62483457
 class _Terminated(KeyboardInterrupt):
@@ -71,6 +95,7 @@ def main(argv: Sequence[str] | None = None) -> int:
             stream.reconfigure(errors="backslashreplace")
     try:
         arguments = _parser().parse_args(argv)
+        _say_reading(arguments)
         with _as_a_command():
             arguments.run(arguments)
         sys.stdout.flush()

@@ -36,7 +36,12 @@ def _pick(file: str, name: str | None, place: int | None, reading: dict[str, Any
         )
         raise goffda_nb.InputError(f"{file} holds {len(found)} series ({listed(list(found), 20)}). {needed}.")
     chosen: dict[str, Any] = reading | {"column": name}
-    series = found[name] if name in found else goffda_nb.read_series(file, **chosen)
+    try:
+        series = found[name] if name in found else goffda_nb.read_series(file, **chosen)
+    except goffda_nb.InputError as error:
+        if len(found) < 2 or all(each in str(error) for each in found):
+            raise
+        raise goffda_nb.InputError(f"{file} has no series {name!r}. It holds {listed(list(found), 20)}.") from None
     return series.rename(name if place is not None or len(found) > 1 else series.attrs["file"])
 
 
@@ -46,8 +51,6 @@ def _spread(arguments: argparse.Namespace) -> None:
     files, reading = arguments.files, input_options(arguments)
     if len(files) > 2:
         raise goffda_nb.InputError(f"A spread takes one file or two, got {len(files)}. screen --pairs takes many.")
-    if unfit := sorted({"period", "points", "wide", "day_start", "step", "max_missing"} & set(reading)):
-        raise goffda_nb.InputError(f"The two series are aligned before any cut, so {', '.join(unfit)} cannot apply.")
     check_files(arguments, *files)
     log, places = reading.pop("log", False), (0, 1) if len(files) == 1 else (None, None)
     pair = [
@@ -68,4 +71,4 @@ def register(commands: Any) -> None:
     add_step_flag(parser)
     add_resampling_flags(parser)
     add_output_flags(parser)
-    add_input_flags(parser)
+    add_input_flags(parser, cut=False)

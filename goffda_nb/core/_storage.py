@@ -8,7 +8,6 @@ __all__ = ['FORMAT', 'FORMAT_VERSION', 'package_version', 'Result', 'load_result
 # %% ../../nbs/core/07_storage.ipynb #ccfbcc71
 import dataclasses
 import datetime
-import importlib.metadata
 import json
 import math
 import os
@@ -32,6 +31,8 @@ FORMAT_VERSION = 2
 @cache
 def package_version() -> str:
     """The installed version of goffda_nb."""
+    import importlib.metadata  # slow to import
+
     try:
         return importlib.metadata.version("goffda_nb")
     except importlib.metadata.PackageNotFoundError:

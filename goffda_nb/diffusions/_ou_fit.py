@@ -48,8 +48,8 @@ class OUFit(Result):
     --------
     >>> fit = gof.fit_ou(gof.simulate_ou(500, 24, kappa=1, sigma=1, rng=0))
     >>> shortest, longest = fit.half_life_interval
-    >>> fit.unit, round(shortest, 1), round(longest, 1)
-    ('curve', 0.6, 0.8)
+    >>> fit.unit, bool(shortest < np.log(2) < longest)
+    ('curve', True)
     """
 
     _derived = ("half_life", "half_life_interval", "half_life_duration")

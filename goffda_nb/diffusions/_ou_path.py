@@ -125,8 +125,8 @@ def _centre_and_sum(path: Array, counted: Array, usable: Array, sums: Array) -> 
         path[k] -= mean
     for start in range(0, len(path), m):
         for j in range(uint64(start == 0), uint64(m)):
-            k = uint64(start) + j
-            x, d = path[k - uint64(1)] * usable[k], (path[k] - path[k - uint64(1)]) * usable[k]
+            at = uint64(start) + j
+            x, d = path[at - uint64(1)] * usable[at], (path[at] - path[at - uint64(1)]) * usable[at]
             sums[0, j] += x * x
             sums[1, j] += x * d
             sums[2, j] += d * d

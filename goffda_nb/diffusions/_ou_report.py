@@ -181,6 +181,15 @@ def _stages(report: OUReport) -> list[Block]:
     return [heading, check_table(stages), text]
 
 
+def _two_drift_tests(report: OUReport) -> list[str]:
+    """A sentence, if the check of the drift and the test of a straight pull disagree."""
+    if report.linear_drift is None or report.checks["drift"].reject == report.linear_drift.reject:
+        return []
+    if report.linear_drift.reject:
+        return ["The drift check can miss the bend found above: it has a stricter level, and weighs all steps alike."]
+    return ["The drift check assumes OU's noise. The test of a straight pull above does not, and finds no bend."]
+
+
 def _summarise(report: OUReport) -> Summary:
     rows = list(report.fit._table().rows)
     if not math.isnan(report.elasticity):
@@ -196,6 +205,7 @@ def _summarise(report: OUReport) -> Summary:
     blocks += ["To see which model does fit, use find_model, or goffda-nb model FILE."] * report.reject
     blocks += [Heading("Parameters"), Table(rows), *_stages(report)]
     blocks += [Heading("Checks on the increments"), check_table(list(report.checks.values())), *_cycle(report)[0]]
+    blocks += _two_drift_tests(report)
     count = len(report._tests())
     blocks += [f"The verdict on exact OU rests on {count} tests, so each fails only at p < {report.alpha / count:.3g}."]
     blocks += [*note_blocks(report.notes), "", settings_line(report.settings)]

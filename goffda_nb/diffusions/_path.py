@@ -18,11 +18,11 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from ..core._notes import as_notes, find_note
+from ..core._notes import as_notes, find_note, warning
 from ..core._summary import counted
 from ..core._validation import Array, InputError, check_real
 from ..data._clock import DAY, SECOND, as_index, check_span, spell, wall_clock
-from ..data._curves import Curves, describe, label_text
+from ..data._curves import Curves, across, describe, label_text
 from ..data._samples import MIN_CURVES, check_varies
 from ..data._split import cut_series, prepare_values
 from ..data._suspects import check_fill_values, place_in, set_aside
@@ -186,6 +186,10 @@ def _from_curves(curves: Curves) -> Path:
         series = pd.Series(curves.values[:, 0], curves.labels, name=curves.name)
         series.attrs["notes"] = curves.notes
         return _from_series(series)
+    if over := across(curves):
+        text = f"Each curve runs over {over}, and not over time. This lays the curves end to end as one series, so "
+        curves = copy.copy(curves)
+        curves.notes = (warning("not_a_path", text + "the answer means little. Choose one column."), *curves.notes)
     unit = "day" if curves.duration == datetime.timedelta(days=1) else "curve"
     return Path(curves, sampling_of(curves), describe(curves), unit, duration=curves.duration)
 

@@ -110,7 +110,10 @@ def _profiles(trial: Trial) -> Iterator[dict[str, Any]]:
     model, parts, slots = trial.model, trial.parts(), trial.steps.places
     z, width = parts.r / parts.v, model.frame.width
     e, counts = model.noise.log_density(z)[1] * z - 1, np.bincount(slots, minlength=width)
-    weights, live = counts * max(e @ e / len(e), 0.1), np.flatnonzero(counts >= min(10, np.median(counts[counts > 0])))
+    weights, live = (
+        counts * max(float(e @ e) / len(e), 0.1),
+        np.flatnonzero(counts >= min(10.0, float(np.median(counts[counts > 0])))),
+    )
     rough = model.profile + np.log(np.maximum(1 + 2 * np.bincount(slots, e, width) / (weights + 1e-9), 0.1)) / 2
     rough -= weights @ rough / weights.sum()
     most, options = min(len(live), len(z) // 12, 513), []

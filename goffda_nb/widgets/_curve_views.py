@@ -14,10 +14,9 @@ import pandas as pd
 from ..core._notes import warnings_in
 from ..core._summary import Alert, Block, Table, Verdict, counted, note_blocks
 from ..core._validation import InputError
-from ..data._curves import Curves
+from ..data._curves import Curves, across
 from ..files._frames import as_series
 from ..inference._results import TestResult
-from ..plots._data import across
 from ._code import Code, call, known
 from ._loading import Data
 from ._page import SMALL, WIDE, Plots

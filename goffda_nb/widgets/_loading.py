@@ -16,7 +16,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from ..core._summary import Alert, counted
+from ..core._summary import counted
 from ..core._validation import InputError
 from ..data._curves import Curves, describe
 from ..data._samples import MIN_CURVES
@@ -24,7 +24,7 @@ from ..diffusions._path import as_path
 from ..files._any import logged, read_data
 from ..files._frames import as_series, split_series
 from ..files._read import read_series
-from ..plots._data import across, natural_curves
+from ..plots._data import natural_curves
 from ._code import Code, call, known
 from ._controls import READING
 from ._sheet import Sheet
@@ -160,14 +160,6 @@ class Data:
     def sheet(self) -> tuple[Sheet, Code]:
         """A new sheet, and the data."""
         return Sheet(self.line), self.code
-
-    def path_sheet(self) -> tuple[Sheet, Code]:
-        """The same for a question about one path, with a warning if the data are no path."""
-        sheet, series = self.sheet()
-        if over := across(self.own_curves):
-            text = f"Warning: Each curve runs over {over}, and not over time. This page lays the curves end to end, "
-            sheet.say(Alert(text + "so its answer means little. Choose one series with “Column”."))
-        return sheet, series
 
     def curve_sheet(self) -> tuple[Sheet, Code]:
         """A new sheet, and the data as curves."""

@@ -77,7 +77,7 @@ def _ou_report(sheet: Sheet, result: Code, path: Plots, *remarks: str) -> Page:
 
 def ou_page(data: Data, dt: str = "", **options: Any) -> Page:
     """Reversion, and the OU report."""
-    sheet, series = data.path_sheet()
+    sheet, series = data.sheet()
     result = sheet.let("result", call("check_ou", series, dt=time_step(dt), **options))
     return _ou_report(sheet, result, [(call("plot_path", series), "Does it keep coming back to one level?")])
 
@@ -106,7 +106,7 @@ def spread_page(data: Data, against: Any, dt: str = "", **options: Any) -> Page:
 # %% ../../nbs/widgets/12_path_views.ipynb #83edc29d
 def diffusion_page(data: Data, model: str | None, paths: int, dt: str = "", **options: Any) -> Page:
     """The search for a model, or the test of one."""
-    (sheet, series), options = data.path_sheet(), options | {"dt": time_step(dt)}
+    (sheet, series), options = data.sheet(), options | {"dt": time_step(dt)}
     asked = call("check_model", series, model, n_resamples=paths, **options)
     result = sheet.let("result", asked if model else call("find_model", series, n_resamples=paths, **options))
     report = result if model else part(result, "report")
