@@ -41,7 +41,7 @@ format: $(VENV)/.dev
 # Rerun the chapters and save their outputs. `make pictures NOTEBOOKS=nbs/models/02_lasso.ipynb` does one.
 NOTEBOOKS ?= $(wildcard $(foreach folder,models inference diffusions forecasting tutorials,nbs/$(folder)/*.ipynb))
 pictures: $(VENV)/.dev
-	MATPLOTLIBRC=$(CURDIR)/nbs/matplotlibrc $(BIN)/jupyter-nbconvert --log-level=WARN --execute --inplace \
+	TQDM_DISABLE=1 MATPLOTLIBRC=$(CURDIR)/nbs/matplotlibrc $(BIN)/jupyter-nbconvert --log-level=WARN --execute --inplace \
 		--ExecutePreprocessor.record_timing=False --ExecutePreprocessor.store_widget_state=False \
 		--CoalesceStreamsPreprocessor.enabled=True $(NOTEBOOKS)
 

@@ -175,15 +175,15 @@ def flm(name, n, rng):
 
 
 def rates(function, name, n, replicates):
-    """The share of each verdict. A path that blows up is left out."""
+    """The share of each verdict. A path that blows up, or a fit too large to examine, is left out and counted."""
     rows = []
     for replicate in range(replicates):
         try:
             rows.append(function(name, n, np.random.default_rng([zlib.crc32(name.encode()), n, replicate])))
         except gof.InputError as error:
-            if "blew up" not in str(error):
+            if "blew up" not in str(error) and "leaves too little" not in str(error):
                 raise
-    return pd.DataFrame(rows, dtype=float).mean()
+    return pd.Series({**pd.DataFrame(rows, dtype=float).mean(), "left out": replicates - len(rows)})
 
 
 if __name__ == "__main__":

@@ -1,6 +1,6 @@
 """The figures on fit_model, check_model and find_model in docs/evidence.md.
 
-    python benchmarks/evidence/models.py size [REPLICATES]     rejections of true models, and coverage
+    python benchmarks/evidence/models.py size [REPLICATES [FIRST_MODEL]]   rejections of true models, and coverage
     python benchmarks/evidence/models.py power [REPLICATES]    rejections between OU, CIR and CKLS
     python benchmarks/evidence/models.py search [REPLICATES]   how often find_model returns the true terms
     python benchmarks/evidence/models.py steps                 the approximate transition law against CIR's exact one
@@ -45,7 +45,7 @@ def three_halves(rng, count, step, kappa, mu, sigma):
 
 
 def with_terms(rng, terms, days=150, points=24):
-    """Hourly values from the equations of the term model."""
+    """Hourly values from the equations of the term model. A path that leaves a positive model's range is redrawn."""
     hours = np.arange((days + 10) * points)
     z = rng.standard_t(6, len(hours)) * math.sqrt(4 / 6) if "tails" in terms else rng.normal(size=len(hours))
     cycle = 0.3 * np.sin(2 * np.pi * hours / points) * ("cycle" in terms)
@@ -60,6 +60,8 @@ def with_terms(rng, terms, days=150, points=24):
         x = 5 + cycle[t] + phi * (x - 5 - cycle[t - 1]) + u
         variance = 0.04 + 0.08 * r * r + 0.88 * variance if "clustering" in terms else 1
         path.append(x)
+    if gamma and min(path) <= 0:
+        return with_terms(rng, terms, days, points)
     return pd.Series(path[-days * points :], pd.date_range("2024-01-01", periods=days * points, freq="h"))
 
 
@@ -115,9 +117,9 @@ TRUE = {
 }
 
 
-def size(replicates=200):
+def size(replicates=200, first=0):
     print(f"True models: rejections at level 0.05, and coverage of 95% intervals. {replicates} replicates.")
-    for number, (name, (draw, model, dt, truth)) in enumerate(TRUE.items()):
+    for number, (name, (draw, model, dt, truth)) in list(enumerate(TRUE.items()))[first:]:
         rejected, covered, seen = 0, Counter(), Counter()
         for k in range(replicates):
             rng = np.random.default_rng([1, number, k])

@@ -191,6 +191,7 @@ def progress(label: str, total: int) -> Iterator[Callable[[int], None]]:
     shape = "{desc}: {percentage:3.0f}%|{bar}| {remaining} left"
     # A notebook paints standard error red. Elsewhere, None hides the bar unless standard error is a terminal.
     file, hide = (sys.stdout, False) if "ipykernel" in sys.modules else (sys.stderr, None)
+    hide = True if os.environ.get("TQDM_DISABLE") else hide
     with tqdm(desc=label, total=total, delay=1.5, leave=False, file=file, disable=hide, bar_format=shape) as bar:
         yield lambda done: bar.update(done - bar.n)
 

@@ -150,5 +150,7 @@ def robust_notes(ready: Prepared) -> list[str]:
             text += f" Least squares gives a half-life of {ready.plain_life(ready.level)}, far longer. The series may "
             notes.append(warning("memory", text + "swing to and fro, which no one half-life describes."))
         else:
+            if -math.expm1(-plain) > 3 * (pull.error - min(pull.slope, 0)):
+                text += f" Part of each move is undone sooner: least squares gives {ready.plain_life(ready.level)}."
             notes.append(Note(text, "memory"))
     return notes

@@ -82,7 +82,7 @@ def block_error(scores: Array, leverage: Array) -> Array:
     return np.sqrt((scores**2 / np.clip(1 - leverage / divisor, 0.1, 1)).sum(axis=0)) / np.abs(divisor)
 
 # %% ../../nbs/diffusions/07_pull.ipynb #52a5908f
-def _past_variance(shocks: Array, usable: Array, moved: Array) -> Array:
+def _past_volatility(shocks: Array, usable: Array, moved: Array) -> Array:
     span = max(50.0, math.sqrt(len(shocks)))
     starts = np.arange(0, len(shocks), cell := int(span / 10))
     counts = np.add.reduceat(usable.astype(float), starts)
@@ -95,7 +95,7 @@ def _past_variance(shocks: Array, usable: Array, moved: Array) -> Array:
         found.append(variance + floor)
         variance += share * (min(square, 12 * found[-1]) - variance)
     logs = np.log(found)
-    return np.repeat(np.exp(logs * max(0.0, 1 - 3 / span / (logs.var() + 1e-12))), cell)[: len(shocks)]
+    return np.repeat(np.exp(logs / 2 * max(0.0, 1 - 3 / span / (logs.var() + 1e-12))), cell)[: len(shocks)]
 
 # %% ../../nbs/diffusions/07_pull.ipynb #c061bc88
 def _t_squared(e: Array, squares: Array, lag: int) -> float:
@@ -151,5 +151,5 @@ def steps_of(path: Path) -> Steps:
     if not path.sampling.even:  # a long step pulls less than in proportion
         rate = -math.log(float(np.clip(1 + pilot.slope, 0.01, 1 - 1e-9)))
         lengths = np.expm1(-rate * lengths) / math.expm1(-rate)
-    weights = usable / lengths / _past_variance(pilot.shocks / np.sqrt(lengths), usable, np.diff(values) != 0)
+    weights = usable / lengths / _past_volatility(pilot.shocks / np.sqrt(lengths), usable, np.diff(values) != 0)
     return _with_instrument(replace(plain, lengths=lengths, weights=weights / weights.mean()), pilot, _season(path))
