@@ -45,10 +45,9 @@ pictures: $(VENV)/.dev
 		--ExecutePreprocessor.record_timing=False --ExecutePreprocessor.store_widget_state=False \
 		--CoalesceStreamsPreprocessor.enabled=True $(NOTEBOOKS)
 
-bench: $(VENV)/.run
-	$(BIN)/python benchmarks/speed.py
-	$(BIN)/python benchmarks/reading.py
-	$(BIN)/python benchmarks/explorer.py
+bench: $(VENV)/.dev
+	for name in units speed models forecasting diagnostics reading explorer; do \
+		$(BIN)/python benchmarks/$$name.py || exit; done
 
 lab: $(VENV)/.lab
 	$(BIN)/goffda-nb lab

@@ -1,6 +1,6 @@
-"""Our times beside R's goffda (if R has it) and a plain baseline, then scale, start-up and vector instructions.
+"""Our times beside R's goffda (if R has it) and a plain baseline, then scale and vector instructions.
 
-Name sections to run only those: python benchmarks/speed.py peers report scale start vectors
+Name sections to run only those: python benchmarks/speed.py peers report scale vectors
 """
 
 import os
@@ -13,7 +13,7 @@ import sys
 import tempfile
 import time
 from collections.abc import Callable
-from functools import partial
+from functools import cache, partial
 from pathlib import Path
 from typing import Any
 
@@ -41,6 +41,13 @@ def warm(work: Callable[[], object]) -> float:
     while len(times) < 5 or sum(times) < 5:
         times.append(seconds(work))
     return statistics.median(times)
+
+
+@cache
+def unit() -> float:
+    """NumPy's time to draw 1,000 × 73,440 normals on one core."""
+    generator = np.random.default_rng(0)
+    return warm(lambda: [generator.standard_normal(73_440)[0] for _ in range(1000)])
 
 
 def rates() -> tuple[str, gof.Curves]:
@@ -130,32 +137,23 @@ def peak_mib() -> float:
     return resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / (2**20 if sys.platform == "darwin" else 2**10)
 
 
-def one(name: str) -> None:
+def one(name: str, a_unit: float) -> None:
     """Run in a process of its own, so that the peak memory is this case's."""
     test: Any = SCALE[name][0]
     test(gof.simulate_scenario(SCALE[name][1], 40, 11, rng=0), n_resamples=9)
     curves = gof.simulate_scenario(*SCALE[name][1:], rng=0)
     taken = seconds(lambda: test(curves, rng=0))
-    print(f"| {name} | {taken:.2f} s | {peak_mib():,.0f} MiB |")
+    print(f"| {name} | {taken:.2f} s | {taken / a_unit:.2f} | {peak_mib():,.0f} MiB |")
 
 
 def scale() -> None:
-    print("| Work, 999 resamples | Time | Peak memory |\n|---|---|---|", flush=True)
+    print("| Work, 999 resamples | Time | Units | Peak memory |\n|---|---|---|---|", flush=True)
     for name in SCALE:
         subprocess.run(
-            [sys.executable, "-c", f"import speed; speed.one({name!r})"], cwd=Path(__file__).parent, check=True
+            [sys.executable, "-c", f"import speed; speed.one({name!r}, {unit()})"],
+            cwd=Path(__file__).parent,
+            check=True,
         )
-
-
-def start() -> None:
-    def python(code: str, **env: str) -> float:
-        return seconds(lambda: subprocess.run([sys.executable, "-c", code], env=os.environ | env, check=True))
-
-    print(f"import goffda_nb: {python('import goffda_nb'):.3f} s (Python alone: {python('pass'):.3f} s)")
-    code = "import goffda_nb as g; g.check_ou(g.simulate_ou(255, 288, kappa=0.04, sigma=1, rng=0), rng=0)"
-    with tempfile.TemporaryDirectory() as cache:
-        for state in "first run, compiling", "later runs, cached":
-            print(f"check_ou on 255 × 288 in a new process, {state}: {python(code, NUMBA_CACHE_DIR=cache):.1f} s")
 
 
 def vectors() -> None:
@@ -164,19 +162,13 @@ def vectors() -> None:
     from goffda_nb.inference import _angles, _triangles
     from goffda_nb.models import _lasso
 
-    matrix, vector, flags = "f8[:, ::1]", "f8[::1]", "b1[:, ::1]"
-    kernels: list[tuple[Any, list[str]]] = [
-        (_triangles._triangles, [matrix] * 2 + ["i8"] * 3 + ["UniTuple(f8, 8)"]),
-        (_angles._plane_rows, [matrix] * 2 + ["i8"] * 2),
-        (_triangles._careful_rows, [matrix] * 2 + ["i8"] * 2),
-        (_lasso._sweep, [matrix, matrix, vector, matrix, matrix, "i8", "f8", "f8[:, :, ::1]", vector]),
-        (_ou_path._centre_and_sum, [matrix, flags, flags]),
-        (_increment_statistics.squares_of, [matrix, flags]),
-        (_increment_statistics._serial, [vector]),
-    ]
-    for kernel, arguments in kernels:
+    gof.check_ou(gof.simulate_ou(100, 24, kappa=3, sigma=1, rng=0), n_resamples=9)  # gives the kernels their types
+    gof.angle_matrix(np.random.default_rng(0).normal(size=(200, 2)))
+    gof.angle_matrix(np.random.default_rng(0).normal(size=(200, 5)))
+    kernels: list[Any] = [_triangles._triangles, _angles._plane_rows, _lasso._path, _ou_path._centre_and_sum]
+    for kernel in [*kernels, _increment_statistics._add_squares, _increment_statistics._serial]:
         options = {name: kernel.targetoptions[name] for name in ("fastmath", "error_model")}
-        fresh = numba.njit(f"({', '.join(arguments)},)", **options)(kernel.py_func)  # cached code cannot be inspected
+        fresh = numba.njit(kernel.signatures[0], **options)(kernel.py_func)  # cached code cannot be inspected
         code = fresh.inspect_asm(fresh.signatures[0])
         packed = re.findall(r"(?:add|sub|mul|div|sqrt)\d*pd\s|f(?:add|sub|mul|mla|div|sqrt)(?:\.2d|\s+v\d+\.2d)", code)
         width = 512 if "zmm" in code else 256 if "ymm" in code else 128
@@ -184,7 +176,7 @@ def vectors() -> None:
 
 
 if __name__ == "__main__":
-    sections = {section.__name__: section for section in (peers, report, scale, start, vectors)}
+    sections = {section.__name__: section for section in (peers, report, scale, vectors)}
     for chosen in sys.argv[1:] or sections:
         print(f"\n## {chosen}\n", flush=True)
         sections[chosen]()

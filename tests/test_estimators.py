@@ -13,9 +13,10 @@ from sklearn.preprocessing import StandardScaler
 from sklearn.utils import estimator_checks
 
 import goffda_nb as gof
-from goffda_nb.diffusions._f_statistic import _scores_by_passes, _scores_by_product
+from goffda_nb.diffusions._f_statistic import _scores_by_passes, _scores_by_product, _selected_norms
 from goffda_nb.models._components import leading_eigenpairs
 from goffda_nb.models._lasso import lasso_errors
+from goffda_nb.models._linear import LASSO_GRID
 
 RNG = np.random.default_rng(0)
 X = RNG.normal(size=(80, 25)).cumsum(axis=1)
@@ -65,6 +66,19 @@ def test_scores_are_the_same_without_the_product(shape, cycle):
     data = gof.simulate_ou(*shape, kappa=0.05, sigma=1, rng=0).values + cycle * np.sin(np.linspace(0, 6, shape[1]))
     for quick, plain in zip(_scores_by_passes(data, 0.995, 2), _scores_by_product(data, 0.995, 2), strict=True):
         assert_allclose(np.abs(quick), np.abs(plain), rtol=1e-8, atol=1e-5)
+
+
+@pytest.mark.parametrize("seed", range(40))
+def test_the_shortened_search_selects_what_the_whole_path_does(seed):
+    rng = np.random.default_rng(seed)
+    n, p = rng.integers(25, 150), rng.integers(2, 9)
+    z = np.linalg.qr((x := rng.normal(size=(n, p))) - x.mean(axis=0))[0] * np.sqrt(n)
+    y = z @ (rng.normal(size=(p, 3)) * rng.choice([0, 0.1, 1], (p, 1))) + rng.normal(size=(n, 3))
+    y -= y.mean(axis=0)
+    norms = np.linalg.norm(z.T @ y / n, axis=1)
+    penalties = norms.max() * LASSO_GRID
+    best = penalties[lasso_errors(z, y, penalties).sum(axis=1).argmin()]
+    assert (_selected_norms(z, y)[1:] > 0).tolist() == (norms[1:] > best).tolist()
 
 
 def test_passes_give_way_to_the_product_when_they_cannot_finish():

@@ -149,7 +149,7 @@ class ModelSearch(Result):
             return Verdict(f"The best is {name}, but it could not be tested. {note}", alarm=True)
         if self.faults:
             left = "; ".join(tests[fault].alternative for fault in self.faults)
-            return Verdict(f"No model here is adequate. Even for the closest, {left}. That one is {name}.", alarm=True)
+            return Verdict(f"No model here is adequate. The closest is {name}. Even there, {left}.", alarm=True)
         rest = "What the checks still find is small." if self.report.reject else "It passes every check."
         return Verdict(f"{name[0].upper()}{name[1:]} is adequate. {rest}")
 
