@@ -12,8 +12,10 @@ import functools
 import logging
 import numbers
 import os
+import signal
 import threading
 import time
+import warnings
 from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import BrokenExecutor, CancelledError
 from typing import Any, TypeVar
@@ -94,7 +96,14 @@ def _follow(parent: int) -> None:
         os._exit(1)
 
     if os.name == "posix" and os.getpid() != parent:
+        signal.signal(signal.SIGINT, signal.SIG_IGN)
         threading.Thread(target=watch_parent, args=[os.getppid()], daemon=True).start()
+
+
+def _abandon(answers: Any) -> None:
+    with warnings.catch_warnings():
+        warnings.filterwarnings("ignore", r"\d+ tasks", UserWarning)  # joblib counts what is left undone
+        answers.close()
 
 
 def _pool(count: int, scheduler: Any) -> Any:
@@ -114,7 +123,7 @@ def run_tasks(tasks: Iterable[Callable[[], Out]], total: int, label: str, n_jobs
                 stack.enter_context(_cluster(scheduler))
             answers = _pool(count, scheduler)((functools.partial(_quietly, task, 1), (), {}) for task in tasks)
         report = stack.enter_context(progress(label, total))
-        stack.enter_context(contextlib.closing(answers))
+        stack.callback(_abandon, answers)
         try:
             for done, answer in enumerate(answers, start=1):
                 yield answer
