@@ -218,10 +218,16 @@ def test_few_true_paths_show_a_cycle():
     assert sum(bool(gof.check_ou(each, n_resamples=1, rng=0).checks["drift"].details["cycle"]) for each in paths) <= 2
 
 
+def bouncing_walk(seed):
+    walk = gof.simulate_ou(100, 24, kappa=0, sigma=1, rng=seed).values
+    return walk + np.random.default_rng(seed).choice([-0.6, 0.6], walk.shape)
+
+
+@pytest.mark.filterwarnings("ignore:See the warnings")
 def test_a_bounce_is_not_taken_for_reversion():
-    walk = gof.simulate_ou(100, 24, kappa=0, sigma=1, rng=0).values
-    bouncing = walk + np.random.default_rng(0).choice([-0.6, 0.6], walk.shape)
-    assert not gof.check_ou(bouncing, n_resamples=199, rng=0).mean_reversion.reject
+    walks = {seed: bouncing_walk(seed).ravel() for seed in range(200)}
+    assert (gof.screen(walks, "reversion", n_resamples=199, n_jobs=1, rng=0)["pvalue"] < 0.05).mean() <= 0.08
+    bouncing = bouncing_walk(0)
     report = gof.check_ou(bouncing, n_resamples=199, noise="gaussian", rng=0)
     assert report.mean_reversion.reject
     assert not report.mean_reverting

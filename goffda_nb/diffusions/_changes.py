@@ -54,7 +54,7 @@ def drifts(steps: Steps) -> bool:
 # %% ../../nbs/diffusions/11_changes.ipynb #49986d69
 def unequal_halves(steps: Steps) -> tuple[float, float] | None:
     """The slopes in the first and the second half, if they clearly differ."""
-    count = len(steps.weights)
+    count, steps = len(steps.weights), steps.nearest()
     halves = steps.part(0, count // 2), steps.part(count // 2, count)
     if any(np.count_nonzero(half.weights) < 50 or not np.ptp(half.values[:-1][half.weights > 0]) for half in halves):
         return None

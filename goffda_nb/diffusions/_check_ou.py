@@ -77,7 +77,7 @@ def reversion_test(ready: Prepared, resampling: Resampling, noise: str = "any") 
 
 
 def _linearity_test(ready: Prepared, resampling: Resampling) -> TestResult:
-    statistic, null = drift_statistic(ready.reversion.steps, ready.reversion.pull, resampling)
+    statistic, null = drift_statistic(ready.reversion.steps, resampling)
     words = {"null_hypothesis": "the pull is a straight line in the level", "alternative": "the pull is bent"}
     return against(null, statistic, resampling, name="Linear drift", data=ready.given.about, **words)
 

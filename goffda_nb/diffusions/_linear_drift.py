@@ -10,7 +10,7 @@ import numpy as np
 
 from ..core._threads import blocks
 from ..core._validation import Array, stream
-from ._pull import Pull, Steps
+from ._pull import Pull, Steps, estimate_pull
 from ..inference._results import Resampling
 
 _CUTS = np.linspace(0.02, 0.98, 30)
@@ -33,8 +33,10 @@ def _block_sums(steps: Steps, pull: Pull) -> Array:
     return below[:, :-1] - np.outer(below[:, -1], share) - np.outer(along, tilt)
 
 
-def drift_statistic(steps: Steps, pull: Pull, resampling: Resampling) -> tuple[float, Array]:
+def drift_statistic(steps: Steps, resampling: Resampling) -> tuple[float, Array]:
     """The statistic, and its draws under a linear pull."""
+    steps = steps.nearest()
+    pull = estimate_pull(steps)
     sums = _block_sums(steps, pull)
     errors = np.sqrt((sums**2).sum(axis=0))
     sums = sums * (errors > 1e-9 * np.abs(steps.weights * pull.shocks).max()) / (errors + 1e-300)

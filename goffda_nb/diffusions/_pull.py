@@ -38,6 +38,10 @@ class Steps:
         """A length of time over which the shocks are correlated, with room to spare."""
         return max(4 * self.memory + 2, 2 * self.window)
 
+    def nearest(self) -> "Steps":
+        """The same steps, with the instrument no further back than their memory requires."""
+        return replace(self, lag=min(self.lag, 2 * self.memory or self.lag))
+
     def part(self, start: int, stop: int) -> "Steps":
         """Those steps alone."""
         weights = self.weights[start:stop] * (np.arange(stop - start) >= self.lag + self.window - 1)
@@ -116,7 +120,10 @@ def _with_instrument(plain: Steps, pilot: Pull, season: int) -> Steps:
     squares, count = e * e, int(plain.usable.sum())
     most, price = round(count ** (1 / 3)), math.log(count)
     memory = int(np.cumsum([0, *(_t_squared(e, squares, lag) - price for lag in range(1, most + 1))]).argmax())
-    lag = min(most, max(2 * memory, int(0.75 + 0.05 / max(-pilot.slope, 1e-9))))
+    share, slope = 0.05, pilot.slope
+    if memory and _informative(first := replace(plain, lag=min(most, 2 * memory)).part(0, len(e))):
+        share, slope = 0.25, estimate_pull(first).slope
+    lag = min(most, max(2 * memory, int(0.75 + share / max(-slope, 1e-9))))
     repeats = 4 <= season <= count / 20 and _t_squared(e, squares, season) > price + 4
     for window, back in [(season, lag)] * repeats + [(1, back) for back in range(lag, 0, -1)]:
         steps = replace(plain, memory=memory, lag=back, window=window).part(0, len(e))

@@ -26,9 +26,10 @@ def _from_past_mean(levels: Array, weights: Array) -> Array:
     return weights * (levels - (weights * levels).cumsum(axis=0) / np.maximum(weights.cumsum(axis=0), 1e-20))
 
 
-def _larger(t: Array | float, scores: Array) -> Array:
-    """The statistic, from t at b = 0 and from the blocks' scores about the past mean."""
-    return np.maximum(-t - 1.2, -scores.sum(axis=0) / np.sqrt((scores**2).sum(axis=0) + 1e-30))
+def _evidence(t: Array | float, scores: Array, span: Array | float) -> Array:
+    """The statistic, from t at b = 0, the blocks' scores about the past mean, and the estimate of c."""
+    clear = np.maximum(-t - 1.2, -scores.sum(axis=0) / np.sqrt((scores**2).sum(axis=0) + 1e-30))
+    return np.minimum(clear, np.sign(span) * np.sqrt(np.abs(span) / 2) - 0.85)
 
 # %% ../../nbs/diffusions/08_reversion.ipynb #a1bf955d
 @dataclass(frozen=True)
@@ -82,17 +83,18 @@ class StandIn:
     def _by_block(self, first: Array, second: Array) -> Array:
         return np.einsum("bkn,bkn->bn", *(each.reshape(self.blocks, -1, each.shape[1]) for each in (first, second)))
 
-    def t(self, x: Array, shocks: Array) -> Array:
-        """t at the true slope, for each draw."""
+    def errors(self, x: Array, shocks: Array) -> tuple[Array, Array]:
+        """The error in the slope for each draw, and that error in standard errors."""
         x, shocks = x - self.weights @ x, shocks - self.weights @ shocks
         z = x * self.weights[:, None]
         scores, leverage = self._by_block(z, shocks), self._by_block(z, x) + 1e-20
         miss = scores.sum(axis=0) / leverage.sum(axis=0)
-        return miss / (block_error(scores - miss * leverage, leverage) + 1e-20)
+        return miss, miss / (block_error(scores - miss * leverage, leverage) + 1e-20)
 
     def statistic(self, x: Array, shocks: Array) -> Array:
         """The statistic of the test of reversion, for each draw."""
-        return _larger(self.t(x, shocks), self._by_block(_from_past_mean(x, self.weights[:, None]), shocks))
+        slope, t = self.errors(x, shocks)
+        return _evidence(t, self._by_block(_from_past_mean(x, self.weights[:, None]), shocks), -slope * len(x))
 
 # %% ../../nbs/diffusions/08_reversion.ipynb #fc295d4d
 _SPANS = np.array([0, 2, 5, 10, 18, 32, 64.0])
@@ -119,9 +121,8 @@ class Reversion:
         """The evidence of a pull, roughly in standard errors."""
         steps, w = self.steps, self.steps.weights
         scores = _from_past_mean(steps.instrument(), w) * np.diff(steps.values)
-        return float(
-            _larger(self.pull.slope / self.pull.error, np.add.reduceat(scores, even_starts(len(w), self.pull.blocks)))
-        )
+        scores, slope = np.add.reduceat(scores, even_starts(len(w), self.pull.blocks)), self.pull.slope
+        return float(_evidence(slope / self.pull.error, scores, -slope * len(w)))
 
     @serial_blas
     def null(self, resampling: Resampling) -> Array:
@@ -136,11 +137,8 @@ class Reversion:
     @serial_blas
     def rates(self, probabilities: Sequence[float]) -> list[float]:
         """For each probability, the κ per mean step under which that quantile of t is the one observed."""
-        count, spans = (
-            int(self.steps.usable.sum()),
-            _SPANS[: 1 + int((_SPANS[1:] <= len(self.stand_in.seen) / 2).sum())],
-        )
-        draws = np.sort([self.stand_in.t(*each) for each in self.stand_in.paths(spans, stream(0, 6), 1000)], axis=1)
+        count, spans = int(self.steps.usable.sum()), _SPANS[len(self.stand_in.seen) / 2 >= _SPANS]
+        draws = np.sort([self.stand_in.errors(*each)[1] for each in self.stand_in.paths(spans, stream(0, 6), 1000)])
         far = np.geomspace(spans[-1] * 1.2, count * FASTEST, 60)
         fading = draws[-1, 500] * (np.sqrt(spans[-1] / far) - 1)
         slopes, found = np.expm1(-np.append(spans, far) / count), []
