@@ -7,11 +7,44 @@ __all__ = ['test_options', 'add_resampling_flags', 'add_step_flag', 'register_de
 
 # %% ../../nbs/cli/03_tests.ipynb #7e5d4178
 import argparse
+import contextlib
+import subprocess
+import sys
+from collections.abc import Iterator
 from typing import Any
 
 import goffda_nb
 from ._input import add_input_flags, input_options
 from ._output import add_output_flags, check_files, deliver
+
+# %% ../../nbs/cli/03_tests.ipynb #c0508151
+def _compile_the_bootstrap() -> None:
+    from goffda_nb.core._validation import stream
+    from goffda_nb.diffusions._increment_statistics import increment_statistics
+    from goffda_nb.diffusions._model import OU
+    from goffda_nb.diffusions._ou_path import sampling_of
+
+    curves = goffda_nb.Curves(stream(0).normal(size=(20, 5)))
+    model = OU.fit(curves.values.copy(), sampling_of(curves))
+    increment_statistics(model.refit(model.simulate(stream(0))))
+
+
+@contextlib.contextmanager
+def _compiling_ahead() -> Iterator[None]:
+    """A block that calls `check_ou`, with a second core to help it compile."""
+    from goffda_nb.core._threads import thread_count, when_compiling
+
+    def start() -> None:
+        words = [sys.executable, "-Pc", "from goffda_nb.cli import _tests; _tests._compile_the_bootstrap()"]
+        with contextlib.suppress(OSError):
+            helper = stack.enter_context(subprocess.Popen(words, stderr=subprocess.DEVNULL))
+            stack.callback(helper.kill)
+
+    with contextlib.ExitStack() as stack:
+        if thread_count() > 1:
+            when_compiling.append(start)
+            stack.callback(when_compiling.remove, start)
+        yield
 
 # %% ../../nbs/cli/03_tests.ipynb #51f0a4ca
 _OPTIONS = ["alpha", "n_resamples", "rng", "compat", "explained_variance", "penalty", "algorithm", "method"]
@@ -27,10 +60,11 @@ def _run_on_file(arguments: argparse.Namespace) -> None:
     from goffda_nb.files._any import read_data
 
     check_files(arguments, arguments.file)
-    curves = (read_data if arguments.function == "check_ou" else goffda_nb.read_curves)(
-        arguments.file, **input_options(arguments)
-    )
-    deliver(arguments, [(curves, getattr(goffda_nb, arguments.function)(curves, **test_options(arguments)))])
+    report = arguments.function == "check_ou"
+    curves = (read_data if report else goffda_nb.read_curves)(arguments.file, **input_options(arguments))
+    with _compiling_ahead() if report else contextlib.nullcontext():
+        result = getattr(goffda_nb, arguments.function)(curves, **test_options(arguments))
+    deliver(arguments, [(curves, result)])
 
 
 def _demo(arguments: argparse.Namespace) -> None:

@@ -10,11 +10,11 @@ import math
 
 import numpy as np
 
-from ..core._threads import kernel
+from ..core._threads import aligned, kernel
 from ..core._validation import Array, InputError
 from ..data._curves import trapezoid_weights
 from ._ou_path import Parameters, Sampling
-from ..models._components import eigenpairs_from_rows, leading_eigenpairs, steps_for
+from ..models._components import leading_eigenpairs, scores_from_rows, steps_for
 from ..models._lasso import lasso_errors
 from ..models._linear import LASSO_GRID
 
@@ -57,11 +57,11 @@ def _centred_block(product: Array, start: int) -> Array:
 Scores = tuple[Array, Array, float]  # the predictor's at unit variance, the response's, and the response's total
 
 
-def _scores_by_product(data: Array, share: float, guess: int) -> Scores:
+def _scores_by_product(data: Array, sums: Array, share: float, guess: int) -> Scores:
     n, m = data.shape
     if m < n:
-        product, total = data.T @ data, np.ones(n) @ data
-        matrices = [_without_curve(product, data[end], total, n) for end in (-1, 0)]
+        product = data.T @ data
+        matrices = [_without_curve(product, data[end], sums, n) for end in (-1, 0)]
     else:
         product = data @ data.T
         matrices = [_centred_block(product, start) for start in (0, 1)]
@@ -77,25 +77,28 @@ def _scores_by_product(data: Array, share: float, guess: int) -> Scores:
     return x.T * math.sqrt(n - 1), y.T, float(matrices[1].trace())
 
 # %% ../../nbs/diffusions/16_f_statistic.ipynb #8fb02247
-def _scores_by_passes(data: Array, share: float, guess: int) -> Scores | None:
+def _scores_by_passes(data: Array, sums: Array, squares: float, share: float, guess: int) -> Scores | None:
     n = len(data)
     if 10 * steps_for(guess) > min(data.shape) or data.nbytes > 4e6:
         return None
-    squares, sums, found = float(np.vdot(data, data)), np.ones(n) @ data, []
+    found = []
     for rows, end in (data[:-1], data[-1]), (data[1:], data[0]):
         mean = (sums - end) / (n - 1)
         total = float(squares - end @ end - (n - 1) * (mean @ mean))
-        if not total > 1e-6 * squares or not (pairs := eigenpairs_from_rows(rows, mean, total, share, guess)):
+        if not total > 1e-6 * squares or not (scores := scores_from_rows(rows, mean, total, share, guess)):
             return None
-        found.append((pairs[0], np.array([rows @ vector - mean @ vector for vector in pairs[1]]).T))
+        found.append(scores)
+        guess = len(scores[0])
     (values, x), (_, y) = found
-    return x * np.sqrt((n - 1) / values), y, total
+    return x.T * np.sqrt((n - 1) / values), y.T, total
 
 # %% ../../nbs/diffusions/16_f_statistic.ipynb #0edf9083
 def _selected_norms(z: Array, y: Array) -> Array:
     """The length of each component's row of least-squares coefficients, or 0 if the lasso leaves it out."""
     n, fit = len(z), z.T @ y / len(z)
     norms = np.sqrt((fit * fit).sum(axis=1))
+    if len(norms) == 1:
+        return norms
     squares, leverage = np.square(y - z @ fit).sum(axis=1), (z * z).sum(axis=1) / n
     penalties = norms.max() * LASSO_GRID
     added = n * np.square(np.minimum.outer(penalties, norms)).sum(axis=1)
@@ -112,19 +115,34 @@ def _selected_norms(z: Array, y: Array) -> Array:
     return norms
 
 # %% ../../nbs/diffusions/16_f_statistic.ipynb #540e70df
+@kernel
+def _weigh(path: Array, roots: Array, shape: Array, data: Array, sums: Array, along: Array) -> float:
+    """In one pass: `data = path * roots`, its column `sums`, `along = data @ shape`, and its sum of squares."""
+    squares = 0.0
+    for i in range(len(path)):
+        product = 0.0
+        for j in range(len(roots)):
+            data[i, j] = value = path[i, j] * roots[j]
+            sums[j] += value
+            product += value * shape[j]
+            squares += value * value
+        along[i] = product
+    return squares
+
+
 def f_statistic(
     path: Array, model: Parameters, sampling: Sampling, root_weights: Array, share: float, guess: int = 2
 ) -> tuple[float, int]:
     """F for a centred path, and the number of the predictor's components. `guess` at that number only saves time."""
-    data, share = path * root_weights, min(share, 1 - 1e-10)
-    z, y, total = _scores_by_passes(data, share, guess) or _scores_by_product(data, share, guess)
+    shape = np.exp(-model.kappa * (sampling.steps.cumsum() - sampling.steps[0])) * root_weights
+    data, sums, along, share = aligned(*path.shape), np.zeros(len(shape)), np.empty(len(path)), min(share, 1 - 1e-10)
+    squares = _weigh(path, root_weights, shape, data, sums, along)
+    z, y, total = _scores_by_passes(data, sums, squares, share, guess) or _scores_by_product(data, sums, share, guess)
     n, p = z.shape
     norms = _selected_norms(z, y)
     linear = max(total - n * float(norms @ norms), 1e-12 * total)
-
     first = np.where(sampling.pauses[1:], model.across_pause()[0], math.exp(-model.kappa * sampling.steps[0]))
     start = first * path[:-1, -1]
-    start -= start.mean()
-    shape = np.exp(-model.kappa * (sampling.steps.cumsum() - sampling.steps[0])) * root_weights
-    restricted = total - 2 * start @ (data[1:] @ shape) + (start @ start) * (shape @ shape)
+    start -= start.sum() / n
+    restricted = total - 2 * start @ along[1:] + (start @ start) * (shape @ shape)
     return float(restricted / linear - 1), p

@@ -82,7 +82,9 @@ class Parameters:
 
 # %% ../../nbs/diffusions/02_ou_path.ipynb #f83a3685
 @kernel
-def _recur(path: Array, decay: Array, spread: Array, pauses: Array, pause: tuple[float, float], start: float) -> None:
+def _recur(
+    path: Array, decay: Array, spread: Array, both: Array, pauses: Array, pause: tuple[float, float], start: float
+) -> None:
     n, m = path.shape
     x = start * path[0, 0]
     for i in range(n):
@@ -93,15 +95,20 @@ def _recur(path: Array, decay: Array, spread: Array, pauses: Array, pause: tuple
         path[i, 0] = x
         for j in range(1, m):
             path[i, j] *= spread[j]
-        for j in range(1, m):
-            x = decay[j] * x + path[i, j]
-            path[i, j] = x
+        for j in range(uint64(1), uint64(m - 1), uint64(2)):
+            after = j + uint64(1)
+            one, two = path[i, j], decay[after] * path[i, j] + path[i, after]
+            path[i, j], x = decay[j] * x + one, both[j] * x + two
+            path[i, after] = x
+        if m % 2 == 0:
+            path[i, m - 1] = x = decay[m - 1] * x + path[i, m - 1]
 
 
 def ou_path(normals: Array, model: Parameters, steps: Array, pauses: Array) -> Array:
     """Turn these normals, in place, into the exact OU path that they drive."""
     start = model.sigma / math.sqrt(2 * model.kappa) if model.kappa > 0 else 0.0
-    _recur(normals, *model.transition(steps), pauses, model.across_pause(), start)
+    decay, spread = model.transition(steps)
+    _recur(normals, decay, spread, decay[:-1] * decay[1:], pauses, model.across_pause(), start)
     return normals
 
 
