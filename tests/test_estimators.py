@@ -60,11 +60,15 @@ def test_leading_eigenpairs_match_the_full_decomposition(shape, share):
     assert_allclose(vectors @ matrix @ vectors.T, np.diag(values), atol=1e-7 * full[0])
 
 
+def by_passes(data):
+    return _scores_by_passes(data, data.sum(axis=0), np.vdot(data, data), 0.995, 2)
+
+
 @pytest.mark.parametrize("shape", [(255, 288), (400, 130)])
 @pytest.mark.parametrize("cycle", [0, 1000])
 def test_scores_are_the_same_without_the_product(shape, cycle):
     data = gof.simulate_ou(*shape, kappa=0.05, sigma=1, rng=0).values + cycle * np.sin(np.linspace(0, 6, shape[1]))
-    for quick, plain in zip(_scores_by_passes(data, 0.995, 2), _scores_by_product(data, 0.995, 2), strict=True):
+    for quick, plain in zip(by_passes(data), _scores_by_product(data, data.sum(axis=0), 0.995, 2), strict=True):
         assert_allclose(np.abs(quick), np.abs(plain), rtol=1e-8, atol=1e-5)
 
 
@@ -82,8 +86,8 @@ def test_the_shortened_search_selects_what_the_whole_path_does(seed):
 
 
 def test_passes_give_way_to_the_product_when_they_cannot_finish():
-    assert _scores_by_passes(np.random.default_rng(0).normal(size=(150, 150)), 0.995, 2) is None
-    assert _scores_by_passes(np.ones((150, 150)), 0.995, 2) is None
+    assert by_passes(np.random.default_rng(0).normal(size=(150, 150))) is None
+    assert by_passes(np.ones((150, 150))) is None
 
 
 @pytest.mark.parametrize("method", ["fpcr", "fpcr_l1", "fpcr_l2", "fpcr_l1s"])
