@@ -63,6 +63,12 @@ OBSERVED = {
     "tick": lambda rng, x: 3 * np.round(x / 3 + rng.random()),
 }
 NOISES = [*SHOCKS, *OBSERVED]
+BURIED = {
+    "bounce of 4": lambda rng, x: x + rng.choice([-4.0, 4.0], len(x)),
+    "tick of 8": lambda rng, x: 8 * np.round(x / 8 + rng.random()),
+    "error of 2, AR 0.7": lambda rng, x: x + 2 * np.sqrt(1 - 0.7**2) * _filtered([1], [1, -0.7])(rng, len(x)),
+}
+OBSERVED |= BURIED
 
 
 def noisy_path(noise, kappa_t, size, rng):

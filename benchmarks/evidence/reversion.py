@@ -1,6 +1,6 @@
 """The error rates of the answers on reversion, as docs/evidence.md gives them.
 
-python benchmarks/evidence/reversion.py [noises|peers|walks|drifts] [REPLICATES]
+python benchmarks/evidence/reversion.py [noises|buried|peers|walks|drifts] [REPLICATES]
 """
 
 import functools
@@ -10,7 +10,7 @@ import zlib
 
 import numpy as np
 import pandas as pd
-from noises import NOISES, noisy_path
+from noises import BURIED, NOISES, noisy_path
 
 import goffda_nb as gof
 from goffda_nb.diffusions._check_ou import _linearity_test, reversion_test
@@ -44,12 +44,17 @@ def answers(ready, resampling, kappa):
     }
 
 
-def noises(replicates):
+def noises(replicates, kinds=NOISES):
     for name, shape in SHAPES.items():
-        for noise in NOISES:
+        for noise in kinds:
             for span in 0, 10, 100:
                 found = [answers(*each, span / shape[0]) for each in paths(noise, span, shape, replicates)]
                 yield {"sample": name, "noise": noise, "κT": span, **pd.DataFrame(found).mean()}
+
+
+def buried(replicates):
+    """Errors of measurement several times as large as a step."""
+    return noises(replicates, BURIED)
 
 
 @functools.cache
@@ -132,9 +137,9 @@ def drifts(replicates):
 
 if __name__ == "__main__":
     warnings.simplefilter("ignore")
-    tables = {table.__name__: table for table in (noises, peers, walks, drifts)}
+    tables = {table.__name__: table for table in (noises, buried, peers, walks, drifts)}
     for chosen in sys.argv[1:2] or tables:
-        for row in tables[chosen](int(sys.argv[2]) if sys.argv[2:] else 400):
+        for row in tables[chosen](int(sys.argv[2]) if sys.argv[2:] else 500):
             print(
                 *(f"{key}={round(x, 3) if isinstance(x, float) else x}" for key, x in row.items()), sep="; ", flush=True
             )

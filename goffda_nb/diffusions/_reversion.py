@@ -26,8 +26,9 @@ def _from_past_mean(levels: Array, weights: Array) -> Array:
     return weights * (levels - (weights * levels).cumsum(axis=0) / np.maximum(weights.cumsum(axis=0), 1e-20))
 
 
-def _evidence(t: Array | float, scores: Array, span: Array | float) -> Array:
-    """The statistic, from t at b = 0, the blocks' scores about the past mean, and the estimate of c."""
+def _evidence(t: Array | float, scores: Array, slope: Array | float, count: int) -> Array:
+    """The statistic, from t at b = 0, the blocks' scores about the past mean, and the slope over `count` steps."""
+    span = -count * np.log1p(np.maximum(slope, -0.999))
     clear = np.maximum(-t - 1.2, -scores.sum(axis=0) / np.sqrt((scores**2).sum(axis=0) + 1e-30))
     return np.minimum(clear, np.sign(span) * np.sqrt(np.abs(span) / 2) - 0.85)
 
@@ -94,7 +95,7 @@ class StandIn:
     def statistic(self, x: Array, shocks: Array) -> Array:
         """The statistic of the test of reversion, for each draw."""
         slope, t = self.errors(x, shocks)
-        return _evidence(t, self._by_block(_from_past_mean(x, self.weights[:, None]), shocks), -slope * len(x))
+        return _evidence(t, self._by_block(_from_past_mean(x, self.weights[:, None]), shocks), slope, len(x))
 
 # %% ../../nbs/diffusions/08_reversion.ipynb #fc295d4d
 _SPANS = np.array([0, 2, 5, 10, 18, 32, 64.0])
@@ -122,7 +123,7 @@ class Reversion:
         steps, w = self.steps, self.steps.weights
         scores = _from_past_mean(steps.instrument(), w) * np.diff(steps.values)
         scores, slope = np.add.reduceat(scores, even_starts(len(w), self.pull.blocks)), self.pull.slope
-        return float(_evidence(slope / self.pull.error, scores, -slope * len(w)))
+        return float(_evidence(slope / self.pull.error, scores, slope, len(w)))
 
     @serial_blas
     def null(self, resampling: Resampling) -> Array:
