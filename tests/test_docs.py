@@ -40,3 +40,8 @@ def test_saved_pictures_are_small_and_no_output_is_an_error():
 def test_each_chapter_on_statistics_shows_a_result():
     chapters = [path for path in CHAPTERS if path.parent.name in ("models", "inference", "diffusions", "forecasting")]
     assert chapters and not [path.name for path in chapters if not outputs(path)]
+
+
+def test_the_readme_quotes_what_the_demo_prints():
+    quoted = (ROOT / "README.md").read_text(encoding="utf-8").split("```text\n")[1].split("```")[0]
+    assert quoted in gof.check_ou(gof.load_buoy(), rng=0).summary()

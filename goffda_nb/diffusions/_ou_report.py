@@ -115,7 +115,8 @@ def _reversion(report: OUReport) -> Verdict:
     test, fit = report.mean_reversion, report.fit
     if report.mean_reverting:
         text = f"Yes ({test._p_is()}). The half-life is {life_in_words(fit)}."
-        text += " The evidence is modest: the interval still reaches a random walk." * (fit.kappa_interval[0] == 0)
+        if fit.kappa_interval[0] == 0:
+            text += " The speed is poorly known: its two-sided interval still reaches a random walk."
     elif test.reject:
         text = f"Unclear: {_doubt(report)}. Taken as it is, the series reverts ({test._p_is()})."
     elif 1 / (len(test.null_distribution) + 1) >= test.alpha:
