@@ -56,14 +56,19 @@ def quadratic_form(angles: Array | LowRank, residuals: Array) -> Array:
 def _low_rank_form(factor: Array, marks: Array) -> Callable[[Array], Array]:
     """Single precision is twice as fast, and its error is far below that of the projections."""
     sizes = [np.abs(each).max() or 1.0 for each in (factor, marks)]
-    factor, marks = (factor / sizes[0]).astype(np.float32), (marks / sizes[1]).astype(np.float32)
+    factor, marks = factor / sizes[0], marks / sizes[1]
+    variances = np.square((factor**2).T @ marks**2)
+    rising = np.sort(variances, axis=None)
+    kept = variances >= rising[np.searchsorted(rising.cumsum(), 1e-5 * rising.sum())]
+    diagonal, (j, k) = (factor**2 @ ~kept * marks**2).sum(axis=1), np.nonzero(kept)
+    factor, marks = (np.ascontiguousarray(each.T, np.float32) for each in (factor, marks))
 
     def statistics(v: Array) -> Array:
-        total = np.zeros((len(v), factor.shape[1] * marks.shape[1]), np.float32)
-        for rows in blocks(len(marks), 256):
-            products = np.einsum("ij,ik->ijk", factor[rows], marks[rows])
-            total += v[:, rows].astype(np.float32) @ products.reshape(len(products), -1)
-        return np.square(total, dtype=float).sum(axis=1) * math.prod(sizes) ** 2
+        total = np.zeros((len(v), len(j)), np.float32)
+        for rows in blocks(len(diagonal), 256):
+            total += v[:, rows].astype(np.float32) @ (factor[j, rows] * marks[k, rows]).T
+        rest = np.einsum("bi,bi,i->b", v, v, diagonal)
+        return (np.square(total, dtype=float).sum(axis=1) + rest) * math.prod(sizes) ** 2
 
     return statistics
 
