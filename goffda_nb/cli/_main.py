@@ -80,7 +80,7 @@ def _as_a_command() -> Iterator[None]:
         if threading.current_thread() is threading.main_thread() and signal.getsignal(signal.SIGTERM) == signal.SIG_DFL:
             stack.callback(signal.signal, signal.SIGTERM, signal.signal(signal.SIGTERM, _terminate))
         stack.callback(gc.set_threshold, *gc.get_threshold())
-        gc.set_threshold(50_000)
+        gc.set_threshold(1_000_000)
         stack.callback(setattr, warnings, "showwarning", warnings.showwarning)
         warnings.showwarning = lambda message, *_, **__: tell(f"warning: {message}")
         yield

@@ -47,7 +47,7 @@ def check_size(name: str, size: Any) -> float:
 
 def count_for(eigenvalues: Array, share: float, total: float) -> int:
     """How many of the eigenvalues are needed to exceed `share` of `total`; one more than there are if they cannot."""
-    return int(np.searchsorted(np.cumsum(eigenvalues), share * total, side="right")) + 1
+    return int(eigenvalues.cumsum().searchsorted(share * total, "right")) + 1
 
 
 def decompose(values: Array, weights: Array, size: float) -> Components:
@@ -69,9 +69,11 @@ def decompose(values: Array, weights: Array, size: float) -> Components:
 
 # %% ../../nbs/models/01_components.ipynb #239df88f
 @kernel
-def _add_product(rows: Array, factored: bool, basis: Array, k: int) -> None:
-    """Add to `basis[k + 1]` the product of `basis[k]` with the symmetric matrix `rows`, or with rowsᵀ rows."""
+def _product(rows: Array, factored: bool, basis: Array, k: int) -> None:
+    """Put in `basis[k + 1]` the product of `basis[k]` with the symmetric matrix `rows`, or with rowsᵀ rows."""
     n, m = rows.shape
+    for t in range(m):
+        basis[k + 1, t] = 0.0
     for i in range(0, n, 4):
         j, p, q = min(i + 1, n - 1), min(i + 2, n - 1), min(i + 3, n - 1)
         if factored:
@@ -92,7 +94,7 @@ def _lanczos(rows: Array, mean: Array, basis: Array, small: Array, start: int, s
     """Extend `basis` (in rows) and the lower half of the tridiagonal `small`. Only a factor has a `mean`."""
     m = rows.shape[1]
     for k in range(start, stop):
-        _add_product(rows, len(mean) > 0, basis, k)
+        _product(rows, len(mean) > 0, basis, k)
         along = 0.0
         for t in range(len(mean)):
             along += len(rows) * mean[t] * basis[k, t]
@@ -132,9 +134,8 @@ def _search(matrix: Array, mean: Array, total: float, share: float, steps: int, 
     done, basis, small = 0, aligned(most + 1, width + -width % 8), np.zeros((most + 1, most))
     basis[0, :m] = _first_vector(m)
     while steps <= most:
-        basis[done + 1 : steps + 1] = 0
         _lanczos(matrix, mean, basis, small, done, steps)
-        if not small.diagonal(-1)[:steps].min() > 1e-12 * total:
+        if not all(length > 1e-12 * total for length in small.diagonal(-1)[:steps].tolist()):
             break
         values, vectors = np.linalg.eigh(small[:steps, :steps])
         values, vectors = values[::-1], vectors[:, ::-1]

@@ -86,7 +86,7 @@ def lasso_errors(z: Array, y: Array, penalties: Array) -> Array:
     gram, yy = fit @ fit.T, np.einsum("ij,ij->i", y, y)
     by_fold = np.zeros((3, p, n + -n % 32))  # padded with empty folds, so that no loop ends on a part of a vector
     by_fold[:, :, :n] = z.T, fit @ y.T, np.sqrt(_fold_variance(z).T) * ((n - 1) / n)
-    yy, size = np.append(yy, np.zeros(-n % 32)), 256 if p < 32 else 128
+    yy, size = np.concatenate([yy, np.zeros(-n % 32)]), 256 if p < 32 else 128
 
     def work(part: slice) -> Array:
         zs, cy, limit = np.ascontiguousarray(by_fold[:, :, part])
