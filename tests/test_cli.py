@@ -90,3 +90,14 @@ def test_a_terminal_shows_progress_and_ctrl_c_stops_the_run(file):
         run.kill()
         os.close(ours)
         os.close(theirs)
+
+
+def test_a_daily_series_is_inspected_and_takes_a_step_as_a_fraction(tmp_path, capsys):
+    values = gof.simulate_ou(20, 10, kappa=1, sigma=1, rng=0).values.ravel()
+    series = pd.Series(values, pd.bdate_range("2024-01-01", periods=200, name="date"), name="close")
+    series.to_csv(file := str(tmp_path / "daily.csv"))
+    assert main(["inspect", file, "--json"]) == 0
+    facts = json.loads(capsys.readouterr().out)
+    assert (facts["values"], facts["last"], facts["unit"]) == (200, "2024-10-04", "trading day")
+    assert main(["ou", file, "--dt", "1/252", "--json", "--resamples", "19"]) == 0
+    assert json.loads(capsys.readouterr().out)["fit"]["kappa"] == pytest.approx(252 * gof.fit_ou(series).kappa)

@@ -327,3 +327,16 @@ def test_real_series_are_forecast_as_well_as_by_the_best_naive_rule(real_data, f
     result = gof.backtest(gof.read_curves(real_data / "vendor" / file), models=[])
     assert result.ratio < most
     assert 0.85 <= result.coverage <= 0.95
+
+
+def test_a_wild_last_week_does_not_blow_up_a_distant_band():
+    walks = np.random.default_rng(0).normal(size=(5, 600)).cumsum(axis=1)
+    walks[:, -5:] += 25
+    widths = [np.diff(gof.forecast(walk, 30).to_frame()[["lower", "upper"]].iloc[-1])[0] for walk in walks]
+    assert np.median(widths) < 2 * (2 * 1.645 * np.sqrt(30))  # twice the width for the walk alone
+
+
+def test_the_last_weekday_of_each_month_continues():
+    dates = pd.date_range("2015-01-01", "2019-03-31", freq="BME")
+    series = pd.Series(np.random.default_rng(0).normal(size=len(dates)).cumsum(), dates)
+    assert gof.forecast(series[:-3], 3).labels.tolist() == dates[-3:].tolist()

@@ -270,3 +270,10 @@ def test_curves_over_maturities_are_no_path(tmp_path):
     curves = gof.read_curves(tmp_path / "yields.csv")
     assert gof.fit_ou(curves).notes[0].kind == gof.fit_model(curves, "ou").notes[0].kind == "not_a_path"
     assert "not_a_path" not in [note.kind for note in curves.notes]
+
+
+def test_a_spread_that_is_mostly_y_gets_a_warning():
+    assert "weak_hedge" in kinds(gof.check_spread(VALUES, WALK, n_resamples=199, rng=0))
+    assert "weak_hedge" not in kinds(gof.check_spread(VALUES + WALK, WALK, n_resamples=199, rng=0))
+    pairs = gof.screen({"y": VALUES, "x": WALK}, pairs=True, n_jobs=1, rng=0)
+    assert pairs.attrs["doubtful"] == ["y ~ x"]

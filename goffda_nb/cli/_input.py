@@ -80,8 +80,31 @@ def _ends(curves: Any, row: int) -> str:
     return f"  {label_text(curves.labels[row])}:  {'  '.join(shown)}"
 
 
+def _inspect_series(arguments: argparse.Namespace) -> None:
+    """For a series that makes no curves, such as a daily one: what `ou` and `model` would be given."""
+    from goffda_nb.core._summary import Summary, Table, format_number, note_blocks
+    from goffda_nb.diffusions._path import as_path
+    from goffda_nb.files._any import read_data
+
+    path = as_path(read_data(arguments.file, **input_options(arguments)))
+    values, notes = path.values[path.sampling.observed.ravel()], path.curves.notes
+    tell_warnings(notes)
+    ends = {"first": path.place(0), "last": path.place(len(values) - 1)}
+    if arguments.json:
+        print(json.dumps({"name": path.curves.name, "values": len(values), **ends, "unit": path.unit, "notes": notes}))
+        return
+    rows = [(f"{end.title()} value", f"{values[at]:.10g} at {ends[end]}") for end, at in (("first", 0), ("last", -1))]
+    rows += [("Range", " to ".join(map(format_number, (values.min(), values.max())))), ("Unit of time", path.unit)]
+    how = "It is not cut into curves. For the tests on curves, pass --period or --points."
+    print(Summary("One series", [path.about, Table(rows), how, *note_blocks(notes)]).text())
+
+
 def _inspect(arguments: argparse.Namespace) -> None:
-    curves = goffda_nb.read_curves(arguments.file, **input_options(arguments))
+    try:
+        curves = goffda_nb.read_curves(arguments.file, **input_options(arguments))
+    except goffda_nb.InputError:
+        _inspect_series(arguments)
+        return
     tell_warnings(curves.notes)
     if not arguments.json:
         ends = [_ends(curves, row) for row in sorted({0, len(curves) - 1})]

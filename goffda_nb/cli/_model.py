@@ -12,16 +12,7 @@ from typing import Any
 import goffda_nb
 from ._input import add_input_flags, input_options
 from ._output import add_output_flags, check_files, deliver
-from ._tests import add_resampling_flags, test_options
-
-
-def _step(text: str) -> float | str:
-    """A number, a fraction such as 1/12, or else a duration."""
-    try:
-        top, _, bottom = text.partition("/")
-        return float(top) / float(bottom or 1)
-    except (ValueError, ZeroDivisionError):
-        return text
+from ._tests import add_resampling_flags, add_step_flag, test_options
 
 
 def _run(arguments: argparse.Namespace) -> None:
@@ -61,7 +52,7 @@ def register(commands: Any) -> None:
     parser.set_defaults(run=_run)
     parser.add_argument("file", metavar="FILE", help="a series at any step, or a table with a row per curve")
     parser.add_argument("--model", help="test this one: walk, ou, cir, ckls, or terms such as reversion,tails")
-    parser.add_argument("--dt", type=_step, help="the length of a step, such as 1/12 for months in years")
+    add_step_flag(parser)
     parser.add_argument("--reach", metavar="LEVEL", type=float, help="give the chance and time of reaching this level")
     parser.add_argument("--steps", metavar="N", type=int, help="how far ahead (default: a tenth of the data, to 1,000)")
     add_resampling_flags(parser)

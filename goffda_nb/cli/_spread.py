@@ -15,7 +15,7 @@ from ._output import add_output_flags, check_files, deliver
 from ._tests import add_resampling_flags, add_step_flag, test_options
 
 
-def _pick(file: str, name: str | None, place: int | None, reading: dict[str, Any]) -> Any:
+def _pick(file: str, name: str | None, place: int | None, flag: str, reading: dict[str, Any]) -> Any:
     """The series of that `name` in a file or, without a name, the one at `place` of two, or the only one."""
     from goffda_nb.core._summary import listed
     from goffda_nb.files._many import all_series
@@ -29,11 +29,8 @@ def _pick(file: str, name: str | None, place: int | None, reading: dict[str, Any
     if name is None and len(found) == (1 if place is None else 2):
         name = list(found)[place or 0]
     elif name is None:
-        needed = (
-            "Name the two with --y and --x"
-            if len(found) > 1
-            else "Give a second file, or name two columns with --y and --x"
-        )
+        flags = "one with " + flag if place is None else "the two with --y and --x"
+        needed = f"Name {flags}" if len(found) > 1 else "Give a second file, or name two columns with --y and --x"
         raise goffda_nb.InputError(f"{file} holds {len(found)} series ({listed(list(found), 20)}). {needed}.")
     chosen: dict[str, Any] = reading | {"column": name}
     try:
@@ -53,10 +50,9 @@ def _spread(arguments: argparse.Namespace) -> None:
         raise goffda_nb.InputError(f"A spread takes one file or two, got {len(files)}. screen --pairs takes many.")
     check_files(arguments, *files)
     log, places = reading.pop("log", False), (0, 1) if len(files) == 1 else (None, None)
-    pair = [
-        _pick(*each, reading) for each in zip((files[0], files[-1]), (arguments.y, arguments.x), places, strict=True)
-    ]
-    y, x = map(logged, pair) if log else pair
+    names = arguments.y, arguments.x
+    pair = [_pick(*each, reading) for each in zip((files[0], files[-1]), names, places, ("--y", "--x"), strict=True)]
+    y, x = (logged(each).rename(f"log {each.name}") if log else each for each in pair)
     deliver(arguments, [(None, goffda_nb.check_spread(y, x, **test_options(arguments)))])
 
 

@@ -73,7 +73,8 @@ def _screen(arguments: argparse.Namespace) -> None:
     for names, text in (warnings := _grouped(table.attrs["warnings"])):
         tell(f"warning: {names}: {text}")
     counts = f"{table['reject'].sum()} of {tested} {'pairs' if arguments.pairs else 'series'} "
-    counts += f"{'revert' if test == 'reversion' else 'rejected'}, allowing for false discoveries"
+    verdict = {"reversion": "revert", "check_ou": "rejected as exact OU"}.get(test, "rejected")
+    counts += f"{verdict}, allowing for false discoveries"
     if undecided := tested - table["reject"].count():
         counts += f"; no verdict on {undecided}, for want of resamples"
     print(_text(f"{test}: {counts} (seed {table.attrs['seed']})", table.drop(columns="seed"), "name", warnings))

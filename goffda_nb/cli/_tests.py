@@ -74,10 +74,12 @@ def _demo(arguments: argparse.Namespace) -> None:
     deliver(arguments, [(curves, goffda_nb.check_ou(curves, **options)) for curves in both])
 
 # %% ../../nbs/cli/03_tests.ipynb #e0f051ab
-def _number_or_text(text: str) -> str | float:
+def _number_or_text(text: str) -> float | str:
+    """A number, a fraction such as 1/12, or else the text."""
     try:
-        return float(text)
-    except ValueError:
+        top, _, bottom = text.partition("/")
+        return float(top) / float(bottom or 1)
+    except (ValueError, ZeroDivisionError):
         return text
 
 
@@ -90,7 +92,7 @@ def add_resampling_flags(parser: argparse.ArgumentParser) -> None:
 
 def add_step_flag(parser: argparse.ArgumentParser) -> None:
     """Add the length of a step."""
-    parser.add_argument("--dt", type=_number_or_text, help="the length of a step: a number in your unit, or as in 5min")
+    parser.add_argument("--dt", type=_number_or_text, help="the length of a step, as in 1/252, 0.25 or 5min")
 
 
 def _add_fit_flags(parser: argparse.ArgumentParser) -> None:

@@ -206,6 +206,7 @@ def across(curves: Curves | None) -> str:
 def describe(curves: Curves) -> str:
     """One line on what the curves are, for the head of a result."""
     size = f"{counted(len(curves), 'curve')} of {counted(len(curves.grid), 'point')}"
+    size = size if len(curves.grid) > 1 else counted(len(curves), "value")
     if not isinstance(curves.labels, pd.RangeIndex):
         size += ", " + " to ".join(label_text(curves.labels[end]) for end in (0, -1))
     return f"{curves.name}: {size}" if curves.name else size

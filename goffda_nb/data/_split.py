@@ -157,9 +157,10 @@ def _grid(rows: Array, positions: Array, lengths: Array, step: int, every: bool)
 
 def _describe_grid(slots: Array, period: int, step: int, shift: int, notes: list[str]) -> None:
     if len(slots) < 2:
+        longer = "'1W', '1M' or '1Y'" if step < 7 * DAY else "'1M' or '1Y'" if step < 28 * DAY else "'1Y'"
         raise InputError(
             f"A period of {spell(period)} holds only one value of this series, whose step is {spell(step)}. "
-            "Pass a longer period= (--period), such as '1W', '1M' or '1Y'."
+            f"A curve needs several: pass a longer period= (--period), such as {longer}."
         )
     clock = [f"{time:%H:%M:%S}".removesuffix(":00") for time in as_index(slots[[0, -1]] + shift)]
     hours = f", from {clock[0]} to {clock[1]}" if period == DAY else ""

@@ -16,13 +16,15 @@ from ..core._notes import Note, find_note
 from ..core._storage import Result
 from ..core._summary import Block, Heading, Summary, Table, Verdict, format_number, note_blocks
 from ..core._threads import serial_blas
-from ..core._validation import Array, Seed
+from ..core._validation import Array, InputError, Seed
+from ..data._suspects import suspects_in
 from ._fitting import Fitted, or_ckls
 from ._increment_findings import increment_findings
 from ._model_fit import ModelFit
 from ._model_report import ModelReport, report_of
 from ._model_words import cycle_heights
 from ._path import Path, as_path
+from ._prepared import add_to_suspects
 from ._steps import steps_of
 from ._term_choice import Search, obstacle, plain_walk, price
 from ._term_model import TERMS
@@ -181,6 +183,21 @@ class ModelSearch(Result):
         return self.report.plot(ax)
 
 # %% ../../nbs/diffusions/42_model_search.ipynb #4792783b
+def _searched(path: Path) -> tuple[Search, Fitted]:
+    search = Search(plain_walk(path, steps_of(path)))
+    return search, or_ckls(search.run(), tails_optional=True)
+
+
+def _terms_without(path: Path, suspects: Array) -> str:
+    """What the search finds when those values are set aside, as one of them can call up several terms."""
+    try:
+        search, _ = _searched(path.without(suspects))
+    except InputError as error:
+        return f"Without what is suspect there is no answer ({error})"
+    found = ", ".join(term for term in TERMS if term in search.best.model.terms) or "none, as for a random walk"
+    return f"Without what is suspect, the terms are: {found}."
+
+
 @serial_blas
 def find_model(
     data: Any, *, dt: Any = None, alpha: float = 0.05, n_resamples: int = 199, rng: Seed = None
@@ -220,8 +237,7 @@ def find_model(
     (['level_volatility', 'reversion'], True)
     """
     resampling, path = check_resampling(alpha, n_resamples, rng), as_path(data, dt)
-    search = Search(plain_walk(path, steps_of(path)))
-    fitted = or_ckls(search.run(), tails_optional=True)
+    search, fitted = _searched(path)
     report = report_of(fitted, resampling)
     barred = [
         Note(f"The term {term} was not tried: {reason}.", "term_left_out", value=term)
@@ -229,4 +245,6 @@ def find_model(
         if (reason := obstacle(path, term))
     ]
     notes = [note for note in report.notes if not (isinstance(note, Note) and note.value == "time_of_day")]
+    if len(suspects := suspects_in(path.curves)):
+        notes = [*add_to_suspects(notes, _terms_without(path, suspects))]
     return ModelSearch(report=report, rows=_rows(search, fitted), data=path.about, notes=(*notes, *barred))

@@ -157,7 +157,8 @@ def cautions(fitted: Fitted) -> tuple[str, ...]:
     """Notes on what may make the fit mislead."""
     path, law, notes = fitted.path, fitted.law, list[str]()
     if len(suspects := suspects_in(path.curves)):
-        notes.append(warning("suspect", name_suspects(path.values, suspects, path.place) + " The fit includes them."))
+        text = f" The fit includes {'it' if len(suspects) == 1 else 'them'}. Mark a wrong value as missing."
+        notes.append(warning("suspect", name_suspects(path.values, suspects, path.place) + text))
     if (ties := float(np.mean(np.diff(path.values)[fitted.steps.at] == 0))) > 0.1:
         text = (
             f"{ties:.0%} of the steps do not move at all, as when values are rounded or stale. Every model here is "

@@ -109,6 +109,8 @@ class OUFit(Result):
 def life_in_words(fit: OUFit) -> str:
     """The half-life with its interval."""
     life, shortest, longest = map(fit._words, (fit.half_life, *fit.half_life_interval))
+    if shortest == "infinite":
+        return f"infinite, and so is all of its {100 * fit.level:g}% interval"
     if shortest.partition(" ")[2] == longest.partition(" ")[2]:  # the same unit
         shortest = shortest.partition(" ")[0]
     clock = ", not counting pauses" if fit.paused and fit.duration else ""

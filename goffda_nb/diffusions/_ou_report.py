@@ -203,7 +203,8 @@ def _summarise(report: OUReport) -> Summary:
     blocks: list[Block] = [report.data, _reversion(report)]
     blocks += [_linearity(report.linear_drift)] if report.linear_drift else []
     blocks += [_exactness(report)]
-    blocks += ["To see which model does fit, use find_model, or goffda-nb model FILE."] * report.reject
+    how = "use find_model, or goffda-nb model FILE" if report.hedge_ratio is None else "pass y − βx to find_model"
+    blocks += [f"To see which model does fit, {how}."] * report.reject
     blocks += [Heading("Parameters"), Table(rows), *_stages(report)]
     blocks += [Heading("Checks on the increments"), check_table(list(report.checks.values())), *_cycle(report)[0]]
     blocks += _two_drift_tests(report)

@@ -18,7 +18,7 @@ from ._smoothers import row_means
 def error_scale(misses: Array, scored: Array, step: int) -> Array:
     """The absolute error to expect at each origin and point, from the `misses` known by then."""
     sizes, counted = row_means(misses, scored), any_in(scored)
-    volatility = 0.6 * past_mean(sizes, 5, step, counted) + 0.4 * past_mean(sizes, 33, step, counted)
+    volatility = 0.6 * past_mean(sizes, 5 * step, step, counted) + 0.4 * past_mean(sizes, 33 * step, step, counted)
     totals, counts = (
         past_sum(ratio(misses * scored, (sizes + volatility)[:, None]), 100, step),
         past_sum(scored, 100, step),

@@ -83,8 +83,11 @@ def _next_dates(dates: pd.DatetimeIndex, steps: int) -> pd.DatetimeIndex:
             future = future[~np.isin(_day_of_year(future), _holidays(ticks))]
     if not monthly:
         return as_index(future[:steps])
-    day = 31 if dates.is_month_end.mean() > 0.5 else dates[-1].day
-    return pd.DatetimeIndex([dates[-1] + pd.DateOffset(months=int(k), day=day) for k in future[:steps] - ticks[-1]])
+    weekdays = len(dates) >= 12 and (dates.day_of_week < 5).all()
+    at_end = (dates.is_month_end | (weekdays & ((dates + pd.offsets.BDay()).month != dates.month))).mean()
+    day = 31 if at_end > 0.5 else dates[-1].day
+    later = [dates[-1] + pd.DateOffset(months=int(k), day=day) for k in future[:steps] - ticks[-1]]
+    return pd.DatetimeIndex([*map(pd.offsets.BDay().rollback, later)] if weekdays and day == 31 else later)
 
 
 def next_labels(curves: Curves, steps: int) -> pd.Index:

@@ -130,7 +130,7 @@ def plot_path(curves: Any, ax: Any = None) -> Any:
 def natural_curves(data: Any) -> Curves | None:
     """The data as curves if they are curves or a series of whole days, and otherwise None."""
     if not _is_series(data):
-        return as_curves(data)
+        return curves if len((curves := as_curves(data)).grid) > 1 else None
     with contextlib.suppress(InputError), notes_only():
         return path.curves if (path := as_path(data)).natural else None
     return None

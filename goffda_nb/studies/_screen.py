@@ -27,7 +27,7 @@ from ..diffusions._ou_report import OUReport
 from ..diffusions._ou_test import OUTestResult, ou_test
 from ..diffusions._path import Path, as_path
 from ..diffusions._prepared import Prepared
-from ..diffusions._spread import prepare_spread
+from ..diffusions._spread import hedge_notes, prepare_spread
 from ..files._frames import as_series
 from ..files._inputs import as_curves
 from ..inference._kr_test import kr_test
@@ -55,7 +55,8 @@ def _reversion(data: Any, *, alpha: float, n_resamples: int, rng: int, dt: Any =
         prepare_spread(data.y, data.x, dt) if isinstance(data, Pair) else (Prepared.of(as_path(data, dt)), None)
     )
     resampling, fit = check_resampling(alpha, n_resamples, rng), fit_prepared(ready)
-    return _Ranked(reversion_test(ready, resampling), fit, ratio, fit.notes + resampling.notes())
+    test = reversion_test(ready, resampling)
+    return _Ranked(test, fit, ratio, hedge_notes(ready, test) + fit.notes + resampling.notes())
 
 
 TESTS: dict[str, Callable[..., Any]] = {"check_ou": check_ou, "reversion": _reversion, "ou": ou_test}

@@ -26,6 +26,7 @@ _PYTHON_ONLY = re.compile(
 )
 _PLACES = {  # what a message calls a function, and where that is on screen
     "use find_model, or goffda-nb model FILE": "open the tab “Which model fits?”",
+    "pass y − βx to find_model": "load y − βx as a series, and open the tab “Which model fits?”",
     "such as ARH().fit(curves)": "with “Look at: Residuals”",
     "Try a fitted model's residuals": "Try “Look at: Residuals”",
     "change_point_test": "The test of a change in the mean",
