@@ -11,6 +11,7 @@ from numpy.testing import assert_allclose, assert_array_equal
 import goffda_nb as gof
 from goffda_nb.cli._main import main
 from goffda_nb.data._curves import fill_gaps
+from goffda_nb.forecasting._bands import half_widths
 from goffda_nb.forecasting._combination import roll
 from goffda_nb.forecasting._history import History
 from goffda_nb.forecasting._weeks import Cycle
@@ -330,13 +331,14 @@ def test_real_series_are_forecast_as_well_as_by_the_best_naive_rule(real_data, f
 
 
 def test_a_wild_last_week_does_not_blow_up_a_distant_band():
-    walks = np.random.default_rng(0).normal(size=(5, 600)).cumsum(axis=1)
-    walks[:, -5:] += 25
-    widths = [np.diff(gof.forecast(walk, 30).to_frame()[["lower", "upper"]].iloc[-1])[0] for walk in walks]
-    assert np.median(widths) < 2 * (2 * 1.645 * np.sqrt(30))  # twice the width for the walk alone
+    walks = np.random.default_rng(0).normal(size=(9, 630, 1)).cumsum(axis=1)
+    walks[:, -35:] += 25
+    errors = walks[:, 30:] - walks[:, :-30]  # of the last value, 30 ahead; the last 30 are not yet known
+    widths = [half_widths(each, np.ones(each.shape, bool), 30, 0.9)["pointwise"][-1, 0] for each in errors]
+    assert np.median(widths) < 2 * 1.645 * np.sqrt(30)  # twice the width for the walk alone
 
 
 def test_the_last_weekday_of_each_month_continues():
     dates = pd.date_range("2015-01-01", "2019-03-31", freq="BME")
     series = pd.Series(np.random.default_rng(0).normal(size=len(dates)).cumsum(), dates)
-    assert gof.forecast(series[:-3], 3).labels.tolist() == dates[-3:].tolist()
+    assert gof.forecast(series[:-3], 3).to_frame().index.tolist() == dates[-3:].tolist()

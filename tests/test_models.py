@@ -302,7 +302,7 @@ def test_the_command_equals_the_library(monthly, tmp_path, capsys):
 
 
 def test_a_search_says_what_it_finds_without_a_bad_tick():
-    values = gof.simulate_ou(100, 10, kappa=0.7, sigma=3, mu=100, rng=0).values.ravel()
+    values = gof.simulate_ou(100, 10, kappa=0.7, sigma=3, mu=100, rng=0).values.flatten()
     values[500] *= 10
     (note,) = [note for note in gof.find_model(values, n_resamples=19, rng=0).notes if note.kind == "suspect"]
     assert note.endswith("the terms are: reversion.")

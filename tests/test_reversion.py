@@ -272,6 +272,7 @@ def test_curves_over_maturities_are_no_path(tmp_path):
     assert "not_a_path" not in [note.kind for note in curves.notes]
 
 
+@pytest.mark.filterwarnings("ignore:See the warnings")
 def test_a_spread_that_is_mostly_y_gets_a_warning():
     assert "weak_hedge" in kinds(gof.check_spread(VALUES, WALK, n_resamples=199, rng=0))
     assert "weak_hedge" not in kinds(gof.check_spread(VALUES + WALK, WALK, n_resamples=199, rng=0))
