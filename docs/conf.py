@@ -17,11 +17,11 @@ myst_heading_anchors = 3
 default_role = "code"
 autodoc_member_order = "bysource"
 autodoc_typehints = "none"
+napoleon_use_ivar = True  # an attribute may also be a property, which has its own entry
+suppress_warnings = ["ref.python"]  # "shape" in a parameter's type is a word, not a reference
 
-# A notebook with saved outputs is shown as it is. The others are run to draw their figures.
-nb_execution_mode = "auto"
-nb_execution_timeout = 600
-nb_execution_raise_on_error = True
+# The chapters on statistics and the tutorials are saved with their outputs. Running every notebook takes ten minutes.
+nb_execution_mode = "off"
 nb_output_stderr = "remove"
 nb_mime_priority_overrides = [("html", "application/vnd.jupyter.widget-view+json", None)]  # widgets need a kernel
 

@@ -34,9 +34,10 @@ class FPCA(ClassNamePrefixFeaturesOutMixin, TransformerMixin, BaseEstimator):
     Attributes
     ----------
     n_components_ : int
-    components_ : array, (n_components_, m)
+        The number kept, p.
+    components_ : array, (p, m)
         The components, which are orthonormal as functions on `grid_`.
-    eigenvalues_, explained_variance_ratio_ : array, (n_components_,)
+    eigenvalues_, explained_variance_ratio_ : array, (p,)
         The variance of each score, with divisor n, and its share of the total.
     mean_, grid_ : array, (m,)
     n_features_in_, feature_names_in_
