@@ -1,5 +1,6 @@
 """`goffda-nb lab` short of a running server, which test_browser.py covers, and the launcher's files."""
 
+import asyncio
 import shutil
 import subprocess
 import sys
@@ -8,7 +9,7 @@ from pathlib import Path
 
 import pytest
 
-from goffda_nb.cli._lab import copy_tutorials
+from goffda_nb.cli._lab import _finish_requests, copy_tutorials
 from goffda_nb.cli._main import main
 
 ROOT = Path(__file__).parent.parent
@@ -39,6 +40,15 @@ def test_bad_arguments_are_one_line(tmp_path, capsys, flags, message):
     (tmp_path / "file").touch()
     assert main(["lab", str(tmp_path / "file"), *flags]) == 2
     assert message in capsys.readouterr().err
+
+
+def test_a_stopped_server_finishes_a_short_request_and_cancels_an_endless_one():
+    async def stop():
+        short, endless = asyncio.create_task(asyncio.sleep(0, "saved")), asyncio.create_task(asyncio.Event().wait())
+        await _finish_requests()
+        return short.result(), endless.cancelled()
+
+    assert asyncio.run(stop()) == ("saved", True)
 
 
 def test_the_wheel_puts_the_tile_where_jupyter_looks(tmp_path):

@@ -31,6 +31,16 @@ def copy_tutorials(folder: Path) -> list[str]:
     return copied
 
 # %% ../../nbs/cli/08_lab.ipynb #e96629b6
+async def _finish_requests() -> None:
+    import asyncio  # slow to import
+
+    if pending := asyncio.all_tasks() - {asyncio.current_task()}:
+        await asyncio.wait(pending, timeout=2)
+    for task in pending:
+        task.cancel()
+    await asyncio.sleep(0.1)
+
+
 def _lab(arguments: argparse.Namespace) -> None:
     try:
         from jupyter_core.paths import jupyter_path
@@ -52,6 +62,7 @@ def _lab(arguments: argparse.Namespace) -> None:
     server.identity_provider.token_generated = True
     server.web_app.settings.setdefault("websocket_max_message_size", 2**29)
     server.start()
+    server.io_loop.run_sync(_finish_requests)
 
 
 def register(commands: Any) -> None:
