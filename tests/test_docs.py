@@ -30,11 +30,12 @@ def outputs(path):
 
 
 def test_saved_pictures_are_small_and_no_output_is_an_error():
-    saved = [(path.name, output) for path in CHAPTERS for output in outputs(path)]
+    saved = [(path, output) for path in ROOT.glob("nbs/*/*.ipynb") for output in outputs(path)]
     assert saved
-    for name, output in saved:
-        assert output["output_type"] != "error" and output.get("name") != "stderr", name
-        assert len("".join(output.get("data", {}).get("image/png", ""))) * 3 / 4 < 50_000, name
+    for path, output in saved:
+        assert output["output_type"] != "error" and output.get("name") != "stderr", path.name
+        if path in CHAPTERS:
+            assert len("".join(output.get("data", {}).get("image/png", ""))) * 3 / 4 < 50_000, path.name
 
 
 def test_each_chapter_on_statistics_shows_a_result():

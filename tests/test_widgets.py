@@ -85,6 +85,17 @@ def upload(app, name, content):
     app._picker.upload.value = [file | {"last_modified": datetime.datetime.now(datetime.UTC)}]
 
 
+@pytest.mark.filterwarnings("error")
+@pytest.mark.parametrize("setting", ["figure.constrained_layout.use", "figure.autolayout"])
+def test_the_layout_of_a_users_own_figures_leaves_ours_alone(curves, setting):
+    def sizes():
+        return re.findall(r'<rect x="[^>]*>', shown(gof.explore(curves, view="arh", **QUICK)))
+
+    with pyplot.rc_context({setting: True}):
+        found = sizes()
+    assert found and found == sizes()
+
+
 @pytest.mark.parametrize("view", [view for view in VIEWS if view != "spread"])
 def test_each_view_draws_and_its_code_reproduces_it(curves, view):
     app = gof.explore(curves, view=view, explained_variance=0.95, last=10, paths=99, **QUICK)

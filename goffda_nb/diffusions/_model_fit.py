@@ -101,7 +101,7 @@ class ModelFit(Result):
 
     @property
     def half_life(self) -> float:
-        """The half-life in `unit`s. It is infinite without reversion, and NaN for a `Diffusion`."""
+        """The half-life, in `unit`. It is infinite without reversion, and NaN for a `Diffusion`."""
         return math.nan if self.name == "diffusion" else half_life_of(self.parameters.get("kappa", 0))
 
     @property

@@ -41,7 +41,7 @@ class Passage(Result):
     median_time, typical_time : float
         When the chance passes one half (infinite if it does not), and the median time among paths that arrive.
     times, chances : ndarray
-        The time of each step ahead, in `unit`s and not counting pauses, and the chance of having arrived by then.
+        The time of each step ahead, in `unit` and not counting pauses, and the chance of having arrived by then.
 
     Examples
     --------

@@ -49,8 +49,7 @@ def _set_margins(figure: Figure, ax: Any, size: Size) -> None:
 def svg(plot: Code, size: Size = (4.6, 3.1)) -> str:
     """What a call of a plot function draws, as SVG for a page. Labels that overhang the margins still show."""
     with _drawing:
-        figure, buffer = Figure(figsize=size), io.StringIO()
-        figure.set_layout_engine("none")
+        figure, buffer = Figure(figsize=size, layout="none"), io.StringIO()
         plot.run(ax=(ax := figure.add_subplot()))
         for each in figure.axes:
             each.tick_params(labelsize=9)
