@@ -97,6 +97,18 @@ def test_the_answers_hold_under_real_noise(noise):
     assert at_most(misses.max(), 60, 0.07), misses
 
 
+@pytest.mark.parametrize("noise", ["Gaussian", "bounce", "tick"])
+def test_bounce_in_a_short_series_is_not_taken_for_a_sure_fast_pull(noise):
+    rng = RNG(3)
+    fits = [gof.fit_ou(noisy_path(noise, 30, 250, rng)) for _ in range(100)]
+    assert at_most(sum(not fit.kappa_interval[0] <= 0.12 <= fit.kappa_interval[1] for fit in fits), 100, 0.07)
+
+
+def test_a_half_life_of_a_step_or_two_says_that_it_may_be_bounce():
+    assert "bounce" in kinds(gof.fit_ou(noisy_path("Gaussian", 500, 1000, RNG(0))))
+    assert "bounce" not in kinds(gof.fit_ou(VALUES))
+
+
 def test_gaussian_noise_keeps_the_released_numbers():
     found = gof.check_ou(gof.simulate_ou(60, 12, kappa=0.2, sigma=1, rng=0), n_resamples=199, noise="gaussian", rng=1)
     numbers = found.fit.kappa, *found.fit.kappa_interval, found.mean_reversion.pvalue, found.pvalue

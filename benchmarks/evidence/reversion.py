@@ -1,6 +1,6 @@
 """The error rates of the answers on reversion, as docs/evidence.md gives them.
 
-python benchmarks/evidence/reversion.py [noises|buried|peers|walks|drifts] [REPLICATES]
+python benchmarks/evidence/reversion.py [noises|buried|short|peers|walks|drifts] [REPLICATES]
 """
 
 import functools
@@ -55,6 +55,19 @@ def noises(replicates, kinds=NOISES):
 def buried(replicates):
     """Errors of measurement several times as large as a step."""
     return noises(replicates, BURIED)
+
+
+def short(replicates):
+    """Half-lives of a few steps, where bounce and pull look alike."""
+    for size, span in (100, 10), (250, 30), (250, 60), (250, 120), (1000, 300):
+        for noise in "Gaussian", "bounce", "tick":
+            found = []
+            for ready, _ in paths(noise, span, (size,), replicates):
+                fit = fit_prepared(ready)
+                covers = fit.kappa_interval[0] <= span / size <= fit.kappa_interval[1]
+                found.append([covers, not covers and all(note.kind != "bounce" for note in fit.notes)])
+            covers, silent = np.mean(found, axis=0)
+            yield {"steps": size, "κT": span, "noise": noise, "covers": covers, "misses with no note": silent}
 
 
 @functools.cache
@@ -137,7 +150,7 @@ def drifts(replicates):
 
 if __name__ == "__main__":
     warnings.simplefilter("ignore")
-    tables = {table.__name__: table for table in (noises, buried, peers, walks, drifts)}
+    tables = {table.__name__: table for table in (noises, buried, short, peers, walks, drifts)}
     for chosen in sys.argv[1:2] or tables:
         for row in tables[chosen](int(sys.argv[2]) if sys.argv[2:] else 500):
             print(

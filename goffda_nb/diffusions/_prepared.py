@@ -136,13 +136,27 @@ def _stale_notes(path: Path) -> list[str]:
     return [warning("stale", text, int(stale.sum()))]
 
 
+def _bounce_note(ready: Prepared) -> Note:
+    text = (
+        "The half-life counts every quick reversal as pull. If the values carry bounce, rounding or other error, the "
+        "true one is longer."
+    )
+    if not ready.reversion.if_bouncing():
+        return Note(text, "bounce")
+    if ready.reversion.steps.memory:
+        return warning("bounce", text + " They seem to, so go by the interval, which allows for it.")
+    return Note(text + " There is a hint of that, and the interval allows for it.", "bounce")
+
+
 def robust_notes(ready: Prepared) -> list[str]:
     """What was done to the path before its pull was estimated, and what speaks against one mean and one κ."""
     notes, steps = suspect_notes(ready, True) + _stale_notes(ready.kept) + _change_notes(ready), ready.reversion.steps
     for cycle, height in ready.cycles.items():
         text = f"Took out a {cycle.name} cycle in the mean, of height {format_number(height)}, before estimating κ."
         notes.append(Note(text, "cycle", value=cycle.name))
-    if steps.window > 1 or (steps.memory and steps.lag):
+    if steps.plain:
+        notes.append(_bounce_note(ready))
+    elif steps.window > 1 or steps.memory:
         reach = ready.words((steps.lag + steps.window - 1) * ready.step)
         text = f"Nearby moves are correlated. κ allows for that, and describes the pull that lasts beyond {reach}."
         pull, plain = ready.reversion.pull, fitted(ready.level).parameters.kappa * ready.level.sampling.mean_step

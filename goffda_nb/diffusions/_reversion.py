@@ -8,7 +8,7 @@ __all__ = ['StandIn', 'Reversion']
 # %% ../../nbs/diffusions/08_reversion.ipynb #2cfbe535
 import math
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Self
 
 import numpy as np
@@ -17,7 +17,7 @@ from ..core._threads import blocks, serial_blas
 from ..core._validation import Array, stream
 from ._ou_path import FASTEST
 from ._path import Path
-from ._pull import Pull, Steps, block_error, estimate_pull, even_starts, steps_of
+from ._pull import Pull, Steps, block_error, estimate_pull, even_starts, second_opinion, steps_of
 from ..inference._results import Resampling
 
 # %% ../../nbs/diffusions/08_reversion.ipynb #d84d385d
@@ -116,6 +116,11 @@ class Reversion:
         steps = steps_of(path)
         pull = estimate_pull(steps)
         return cls(steps, pull, StandIn.of(steps, pull, hedge))
+
+    def if_bouncing(self) -> Self | None:
+        """The slower pull that there would be under bounce, if there is a hint of it that was not allowed for."""
+        steps = second_opinion(self.steps, self.pull)
+        return replace(self, steps=steps, pull=estimate_pull(steps)) if steps else None
 
     @property
     def statistic(self) -> float:
