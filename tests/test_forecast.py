@@ -172,6 +172,7 @@ def test_a_daily_series_is_forecast_value_by_value(tmp_path):
     ahead, out = gof.forecast(series, 2), tmp_path / "next.csv"
     assert ahead.to_frame().index.day.tolist() == [20, 21]
     assert "2024-03-29" in "".join(ahead.notes)
+    assert "values, the forecast's error" in " ".join(ahead.summary().split())
     assert gof.backtest(series.dropna().to_numpy(), 9, models=[]).actual.shape == (9, 1)
     series.to_csv(tmp_path / "rate.csv")
     assert main(["forecast", str(tmp_path / "rate.csv"), "--steps", "2", "--out", str(out)]) == 0

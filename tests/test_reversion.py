@@ -204,6 +204,7 @@ def test_a_spread_is_aligned_on_its_dates():
 def test_a_bad_tick_does_not_move_the_hedge_ratio():
     ready, ratio = prepare_spread(Y, X.mask(X.index == DAYS[300], 1e5))
     assert ratio == pytest.approx(2, abs=0.05) and ready.suspects.tolist() == [300]
+    assert [note.value for note in fit_prepared(ready).notes if note.kind == "suspect_price"] == ["x"]
 
 
 def test_unrelated_walks_have_no_reverting_spread():

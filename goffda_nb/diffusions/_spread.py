@@ -14,10 +14,10 @@ import pandas as pd
 
 from ..core._notes import Note, as_notes, find_note, warn, warning
 from ..core._summary import format_number
-from ..core._validation import InputError, Seed
+from ..core._validation import Array, InputError, Seed
 from ..data._curves import Curves, label_text
 from ..data._split import prepare_values
-from ..data._suspects import check_fill_values, find_suspects
+from ..data._suspects import check_fill_values, find_suspects, name_suspects
 from ._check_ou import report_on
 from ._ou_report import OUReport
 from ._path import MIN_VALUES, as_path
@@ -85,6 +85,16 @@ def _shares_labels(y: Any, x: Any) -> bool:
     return all(isinstance(each, pd.Series) and not each.index.equals(pd.RangeIndex(len(each))) for each in (y, x))
 
 
+def _suspects_in(price: pd.Series, name: str, notes: list[str]) -> Array:
+    values = price.to_numpy()
+    if len(found := find_suspects(values)):
+        text = name_suspects(values, found, lambda at: label_text(price.index[at]))
+        notes.append(
+            Note(f"{text} The hedge ratio was fitted without such times. ({name})", "suspect_price", value=name)
+        )
+    return found
+
+
 def prepare_spread(y: Any, x: Any, dt: Any = None) -> tuple[Prepared, float]:
     """The spread of `y` on `x`, ready for its questions, and the hedge ratio."""
     notes: list[str] = []
@@ -95,8 +105,8 @@ def prepare_spread(y: Any, x: Any, dt: Any = None) -> tuple[Prepared, float]:
         )
     y, x = _align(*pair, notes)
     trusted = np.ones(len(y), bool)
-    for each in y, x:
-        trusted[find_suspects(each.to_numpy())] = False
+    for name, each in ("y", y), ("x", x):
+        trusted[_suspects_in(each, name, notes)] = False
     a, b = (each.to_numpy()[trusted] - each.to_numpy()[trusted].mean() for each in (y, x))
     for name, centred, each in ("y", a, y), ("x", b, x):
         if np.ptp(centred) <= 1e-14 * np.abs(each).max():

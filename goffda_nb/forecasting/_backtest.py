@@ -31,7 +31,7 @@ from ._own_models import named_models, own_forecast
 from ._today import unfinished_part
 from ._weeks import find_cycle, naive_rules
 from ..models._calendar import curves_or_values
-from ..models._forecast import verdict_on
+from ..models._forecast import the_last, verdict_on
 from ..models._influence import asked_twice
 from ..models._regressors import Regressors, as_regressors
 from ..models._terms import model_name
@@ -120,7 +120,7 @@ class Backtest(Result):
     def _outcome(self) -> tuple[Any, str]:
         error = format_number(self.table.at["forecast", "rmse"])
         words = f"the forecast's RMSE is {error}, or {self.ratio:.2f} times the best naive rule's"
-        return verdict_on(self.naive, self.ratio, self.pvalue, len(self.actual)).alarm, words
+        return verdict_on(self.naive, self.ratio, self.pvalue, *self.actual.shape).alarm, words
 
     def _summary(self) -> Summary:
         return _summarise(self)
@@ -168,17 +168,17 @@ def _summarise(result: Backtest) -> Summary:
         ]
         return Table([row[:4] for row in cells], header[:4]) if table["coverage"].isna().all() else Table(cells, header)
 
-    count, members = len(result.actual), result.table["kind"] == "member"
+    (count, points), members = result.actual.shape, result.table["kind"] == "member"
     whole = result.table.at["forecast", "simultaneous_coverage"]
     blocks: list[Block] = [
         result.data,
-        verdict_on(result.naive, result.ratio, result.pvalue, count),
+        verdict_on(result.naive, result.ratio, result.pvalue, count, points),
         rows(result.table[~members]),
-        f"The forecast's simultaneous band held {whole:.0%} of the curves whole.",
+        f"The forecast's simultaneous band held {whole:.0%} of the {'curves whole' if points > 1 else 'values'}.",
         Heading("The forecast's other members"),
         rows(result.table[members]),
     ]
-    title = f"Backtest on the last {counted(count, 'curve')}, {result.settings['steps']} ahead"
+    title = f"Backtest on {the_last(count, points)}, {result.settings['steps']} ahead"
     return Summary(title, [*blocks, *note_blocks(result.notes)])
 
 # %% ../../nbs/forecasting/11_backtest.ipynb #31944bab

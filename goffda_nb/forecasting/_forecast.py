@@ -27,7 +27,7 @@ from ._smoothers import row_means
 from ._today import where_data_end
 from ._weeks import find_cycle
 from ..models._calendar import curves_or_values, dates_of, next_labels
-from ..models._forecast import BANDS, Forecast, dated_forecast
+from ..models._forecast import BANDS, Forecast, dated_forecast, the_last
 from ..models._influence import without_suspects
 from ..models._regressors import as_dates, as_regressors
 
@@ -102,7 +102,7 @@ def _notes(whole: Curves, labels: pd.Index, known: int, errors: int) -> list[str
         text = f"Used the first {counted(known, 'point')} of curve {label_text(labels[0])}, and forecast the rest."
         notes.append(Note(text, "so_far", value=known))
     if len(whole) > WINDOW:
-        notes.append(Note(f"Learnt from the last {WINDOW} curves.", "window"))
+        notes.append(Note(f"Learnt from {the_last(WINDOW, len(whole.grid))}.", "window"))
     dates = dates_of(whole.labels)
     if dates is not None and dates.diff().min() == pd.Timedelta(days=1) and (dates.diff().days > 1).mean() > 0.1:
         text = "The dates ahead skip the weekdays and fixed holidays that the series skips, but no other holiday."

@@ -49,7 +49,8 @@ def _set_margins(figure: Figure, ax: Any, size: Size) -> None:
 def svg(plot: Code, size: Size = (4.6, 3.1)) -> str:
     """What a call of a plot function draws, as SVG for a page. Labels that overhang the margins still show."""
     with _drawing:
-        figure, buffer = Figure(figsize=size, layout="none"), io.StringIO()
+        options: dict[str, Any] = {"layout": "none"}  # Matplotlib takes it, but its type stubs do not list it
+        figure, buffer = Figure(figsize=size, **options), io.StringIO()
         plot.run(ax=(ax := figure.add_subplot()))
         for each in figure.axes:
             each.tick_params(labelsize=9)
