@@ -277,6 +277,12 @@ def test_a_stale_stretch_is_named_and_rounding_is_not():
         assert "stale" not in [note.kind for note in gof.fit_ou(ticks).notes]
 
 
+@pytest.mark.filterwarnings("error")
+@pytest.mark.parametrize(("before", "after"), [(2, 20), (25, 5), (100, 100)])
+def test_a_rate_that_changed_once_does_not_revert(before, after):
+    assert not report(np.repeat([1.0, 0.0], [before, after])).mean_reverting
+
+
 def test_curves_over_maturities_are_no_path(tmp_path):
     yields = pd.DataFrame(np.add.outer(WALK, range(5)), DAYS, ["3M", "1Y", "2Y", "5Y", "10Y"])
     yields.to_csv(tmp_path / "yields.csv", index_label="date")

@@ -36,6 +36,8 @@ def moving_mean(steps: Steps) -> MovingMean | None:
     )
     size = float(shape @ x / (shape @ shape))
     rest = x - size * shape
+    if np.ptp(rest[:-1][steps.weights > 0]) < 1e-9:  # nothing else moves, so there is no pull about it
+        return None
     pull, fixed = estimate_pull(replace(steps, values=rest)), estimate_pull(steps)
     evidence, before = -pull.slope / pull.error, max(-fixed.slope / fixed.error, 0)
     if not (evidence > needed and evidence**2 - before**2 > 14):

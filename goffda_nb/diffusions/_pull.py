@@ -81,7 +81,7 @@ def estimate_pull(steps: Steps) -> Pull:
     leverage = np.add.reduceat(z * x, starts)
     slope = float(z @ d / leverage.sum())
     rest = d - slope * x
-    error = float(block_error(np.add.reduceat(z * rest, starts), leverage))
+    error = max(float(block_error(np.add.reduceat(z * rest, starts), leverage)), 1e-100)  # others divide by it
     return Pull(slope, error, rest * steps.lengths * steps.usable, blocks)
 
 
