@@ -306,3 +306,17 @@ def test_a_search_says_what_it_finds_without_a_bad_tick():
     values[500] *= 10
     (note,) = [note for note in gof.find_model(values, n_resamples=19, rng=0).notes if note.kind == "suspect"]
     assert note.endswith("the terms are: reversion.")
+
+
+@pytest.mark.filterwarnings("error")
+@pytest.mark.parametrize(
+    "model", ["ckls", {"level_volatility", "tails"}, {"level_volatility": True, "clustering": "garch"}]
+)
+@pytest.mark.parametrize("seed", range(3))
+def test_a_level_that_hardly_varies_gets_a_warning_and_the_same_future(model, seed):
+    values = 1e4 + 0.01 * signal.lfilter([1], [1, -0.9], np.random.default_rng(seed).normal(size=300))
+    fit, scaled = gof.fit_model(values, model), gof.fit_model(values / 1e4, model)
+    assert "extreme_power" in [note.kind for note in fit.notes]
+    assert "extreme_power" not in [note.kind for note in scaled.notes]
+    assert not np.isnan(list(fit.intervals.values())).any()
+    assert fit.simulate(20, paths=5, rng=0) == pytest.approx(1e4 * scaled.simulate(20, paths=5, rng=0), abs=1e-3)

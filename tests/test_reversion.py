@@ -283,6 +283,12 @@ def test_a_rate_that_changed_once_does_not_revert(before, after):
     assert not report(np.repeat([1.0, 0.0], [before, after])).mean_reverting
 
 
+@pytest.mark.filterwarnings("error")
+def test_a_hedge_that_repeats_at_every_sampled_point_gives_a_p_value():
+    y, x = np.random.default_rng(0).normal(size=2561).cumsum(), np.resize([1.0, 2.0, 3.0, 2.0], 2561)
+    assert 0 < gof.check_spread(y, x, n_resamples=199, rng=0).mean_reversion.pvalue <= 1
+
+
 def test_curves_over_maturities_are_no_path(tmp_path):
     yields = pd.DataFrame(np.add.outer(WALK, range(5)), DAYS, ["3M", "1Y", "2Y", "5Y", "10Y"])
     yields.to_csv(tmp_path / "yields.csv", index_label="date")

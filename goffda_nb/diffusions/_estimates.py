@@ -44,7 +44,8 @@ def term_parameters(model: Terms, steps: Steps, step: float, mean_wave: Array) -
         per_root_time /= math.sqrt(special.exprel(-2 * rate))
     elif len(model["shift"]):
         found["trend"] = frame.scale * model["shift"][0] / step
-    found |= _volatility(model, steps, per_root_time)
+    with np.errstate(over="ignore"):  # a level that hardly moves can take any power
+        found |= _volatility(model, steps, per_root_time)
     if isinstance(model.noise, Student):
         found |= dict(zip(["nu", "skew"][: len(model["tails"])], model.noise.constants, strict=False))
     return found | {f"ar_{k}": each for k, each in enumerate(model["serial"], 1)}
@@ -63,6 +64,7 @@ RANGES = {
 }
 
 
+@np.errstate(over="ignore", invalid="ignore")
 def standard_errors(reported: Callable[[Array], dict[str, float]], theta: Array, covariance: Array) -> dict[str, float]:
     """The standard error of each reported parameter."""
     here, spreads = reported(theta), np.sqrt(np.diag(covariance))
@@ -75,6 +77,8 @@ def standard_errors(reported: Callable[[Array], dict[str, float]], theta: Array,
 
 def _within(name: str, value: float, margin: float) -> tuple[float, float]:
     low, high = RANGES.get(name.split("_")[0], (-math.inf, math.inf))
+    if not math.isfinite(value + margin) or value == margin == 0 == low:  # the estimate has left the range of floats
+        return low, high
     if math.isinf(low) or not low < value < high:
         return max(value - margin, low), min(value + margin, high)
     if math.isinf(high):

@@ -184,7 +184,7 @@ def fit_any(path: Path, model: Any) -> Fitted:
         try:
             return _rate(path, steps, model.lower())
         except NoFit:
-            if np.corrcoef(path.values[steps.at], path.values[steps.at + 1])[0, 1] > 0:
+            if np.cov(path.values[steps.at], path.values[steps.at + 1])[0, 1] >= 0:
                 raise
             raise NoFit(
                 f"The fit of {model.upper()} did not converge: each value is negatively correlated with the one "

@@ -152,7 +152,7 @@ def _for_any_model(name: str, check: TestResult) -> TestResult:
         return check
     details = check.details
     excess = details["y"] - details["expected"]
-    worst = int(np.argmax(np.abs(excess) / details["margin"]))
+    worst = int(np.argmax(np.abs(excess) / (details["margin"] + 1e-150)))
     way = "rises" if excess[worst] > 0 else "falls"
     picture = {"y": excess, "expected": 0 * excess, "axis_names": (details["axis_names"][0], "excess drift")}
     finding = f"from levels near {details['x'][worst]:.5g}, it {way} more than the model says"

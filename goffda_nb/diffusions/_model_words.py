@@ -168,6 +168,12 @@ def cautions(fitted: Fitted) -> tuple[str, ...]:
     if fitted.name != "diffusion" and fitted.parameters.get("kappa", 1) <= 0:
         text = "The estimate of kappa is not positive: the series moves away from mu, which is therefore no mean."
         notes.append(warning("no_reversion", text))
+    if fitted.name != "diffusion" and abs(fitted.parameters.get("gamma", 0) * math.log(abs(path.values[0]) or 1)) > 100:
+        text = (
+            "The level varies so little that its power is extreme, and the factor before it too large or small to "
+            "write. Forecasts do not suffer. For readable parameters, first divide the series by its mean."
+        )
+        notes.append(warning("extreme_power", text))
     lives = fitted.parameters.get("kappa", 0) * mean_step(path) * len(fitted.steps.at) / math.log(2)
     if fitted.name != "diffusion" and 0 < lives < 10:
         text = (

@@ -127,5 +127,6 @@ class RateFamily:
 
     def reported(self, theta: Array) -> dict[str, float]:
         a, kappa, spread, gamma = self._natural(theta)
-        found = {"kappa": kappa / self.step, "mu": a / kappa, "sigma": spread / self.level**gamma / self.step**0.5}
+        with np.errstate(over="ignore", divide="ignore"):  # a level that hardly moves can take any power
+            found = {"kappa": kappa / self.step, "mu": a / kappa, "sigma": spread / self.level**gamma / self.step**0.5}
         return found | ({"gamma": gamma} if len(theta) > 3 else {})

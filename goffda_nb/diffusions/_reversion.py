@@ -55,7 +55,7 @@ class StandIn:
             hedge = hedge[np.append(starts, count) * (len(hedge) - 1) // count]
             hedge = ((hedge - hedge.mean()) / (hedge.std() or 1)).astype(np.float32)
             moves = np.diff(hedge)
-            seen = seen - moves * (moves @ seen) / (moves @ moves + 1e-300)
+            seen = seen - moves * (moves @ seen) / (moves @ moves + 1e-30)
         weights = (weights / weights.sum()).astype(np.float32)
         size = math.sqrt(seen @ seen / len(seen)) or 1.0
         return cls(seen / size, unseen / size, weights, pull.blocks, float(steps.values[0]) / size, hedge)

@@ -68,6 +68,7 @@ class Trial:
         scores[self.steps.at + 1] = self.model.noise.normal_scores(parts.r / parts.v)
         return scores
 
+    @np.errstate(over="ignore", invalid="ignore")  # a start that overflows ends in NoFit
     def changed(self, changes: dict[str, Any]) -> "Trial":
         """The fit with other starting `changes` to its blocks, cycles or knots."""
         blocks = {name: np.array(each, float) for name, each in changes.items() if name in BLOCKS}
