@@ -199,6 +199,7 @@ def test_the_fit_warns_when_errors_shorten_the_half_life(fault):
 def test_the_fit_has_no_such_warning_for_true_paths(kappa):
     fits = [gof.fit_ou(gof.simulate_ou(40, 12, kappa=kappa, sigma=1, rng=seed)) for seed in range(100)]
     assert not any("half-life" in note for fit in fits for note in fit.notes)
+    assert all(note.severity == "info" for fit in fits for note in fit.notes)
 
 
 def test_a_cycle_is_not_taken_for_reversion():

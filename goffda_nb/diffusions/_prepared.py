@@ -137,14 +137,11 @@ def _stale_notes(path: Path) -> list[str]:
 
 
 def _bounce_note(ready: Prepared) -> Note:
-    text = (
-        "The half-life counts every quick reversal as pull. If the values carry bounce, rounding or other error, the "
-        "true one is longer."
-    )
+    text = "κ counts every quick reversal as pull. If the values carry bounce or rounding, the true pull is slower."
     if not ready.reversion.if_bouncing():
         return Note(text, "bounce")
     if ready.reversion.steps.memory:
-        return warning("bounce", text + " They seem to, so go by the interval, which allows for it.")
+        return warning("bounce", text + " They seem to, so go by the half-life's interval, which allows for it.")
     return Note(text + " There is a hint of that, and the interval allows for it.", "bounce")
 
 
