@@ -168,7 +168,8 @@ def cautions(fitted: Fitted) -> tuple[str, ...]:
     if fitted.name != "diffusion" and fitted.parameters.get("kappa", 1) <= 0:
         text = "The estimate of kappa is not positive: the series moves away from mu, which is therefore no mean."
         notes.append(warning("no_reversion", text))
-    if fitted.name != "diffusion" and abs(fitted.parameters.get("gamma", 0) * math.log(abs(path.values[0]) or 1)) > 100:
+    gamma = fitted.parameters.get("gamma")
+    if fitted.name != "diffusion" and gamma and abs(gamma * math.log(path.values[0])) > 100:
         text = (
             "The level varies so little that its power is extreme, and the factor before it too large or small to "
             "write. Forecasts do not suffer. For readable parameters, first divide the series by its mean."

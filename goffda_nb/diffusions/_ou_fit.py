@@ -145,7 +145,7 @@ def fit_prepared(ready: Prepared, level: float = 0.95, noise: str = "any") -> OU
         )
     else:
         low, kappa, high = (each / ready.step for each in ready.reversion.rates([tail, 0.5, 1 - tail]))
-        if slower := ready.reversion.if_bouncing():
+        if slower := ready.reversion.if_bouncing:
             low = min(low, slower.rates([tail])[0] / ready.step)
         model, notes = plain if ready.level is path else fitted(ready.level), robust_notes(ready)
     if math.isinf(high):

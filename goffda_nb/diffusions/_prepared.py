@@ -138,7 +138,7 @@ def _stale_notes(path: Path) -> list[str]:
 
 def _bounce_note(ready: Prepared) -> Note:
     text = "κ counts every quick reversal as pull. If the values carry bounce or rounding, the true pull is slower."
-    if not ready.reversion.if_bouncing():
+    if not ready.reversion.if_bouncing:
         return Note(text, "bounce")
     if ready.reversion.steps.memory:
         return warning("bounce", text + " They seem to, so go by the half-life's interval, which allows for it.")

@@ -169,8 +169,10 @@ def steps_of(path: Path) -> Steps:
 # %% ../../nbs/diffusions/07_pull.ipynb #587e26a0
 def second_opinion(steps: Steps, pull: Pull) -> Steps | None:
     """The steps with an instrument after all, if they have none and their shocks hint at bounce."""
+    if not steps.plain:
+        return None
     e = pull.shocks * np.sqrt(steps.weights)
-    if not steps.plain or e[1:] @ e[:-1] >= 0 or _t_squared(e, e * e, 1) < 1:
+    if e[1:] @ e[:-1] >= 0 or _t_squared(e, e * e, 1) < 1:
         return None
     older = replace(steps, lag=1).part(0, len(e))
     return older if _informative(older, 4) else None

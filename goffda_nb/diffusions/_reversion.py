@@ -9,6 +9,7 @@ __all__ = ['StandIn', 'Reversion']
 import math
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
+from functools import cached_property
 from typing import Self
 
 import numpy as np
@@ -117,6 +118,7 @@ class Reversion:
         pull = estimate_pull(steps)
         return cls(steps, pull, StandIn.of(steps, pull, hedge))
 
+    @cached_property
     def if_bouncing(self) -> Self | None:
         """The slower pull that there would be under bounce, if there is a hint of it that was not allowed for."""
         steps = second_opinion(self.steps, self.pull)
