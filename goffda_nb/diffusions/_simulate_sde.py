@@ -222,7 +222,7 @@ def simulate_ckls(
     shape = _shape(n, points, burn_in)
     return _simulate_positive("CKLS", shape, drift, sigma, gamma, mu if x0 is None else x0, burn_in, rng)
 
-
+# %% ../../nbs/diffusions/03_simulate_sde.ipynb #362add5e
 def simulate_inverse_feller(
     n: int,
     points: int = 101,
@@ -273,7 +273,7 @@ def simulate_inverse_feller(
     drift = [0.0, 0.0, kappa, kappa * mu - sigma**2]
     return _simulate_positive("inverse Feller", _shape(n, points, burn_in), drift, sigma, 1.5, x0, burn_in, rng)
 
-
+# %% ../../nbs/diffusions/03_simulate_sde.ipynb #59a770af
 def simulate_ait_sahalia(
     n: int,
     points: int = 101,
